@@ -20,8 +20,11 @@ def test_order_follows_a_list_through_random_reordering():
     for _ in range(600):
         # Mostly one place, which uses its gap up.
         child, index = rng.choice(expected), rng.choice([0, 7, 7, 7, 7, 39, 100])
-        tree.reorder(child, index)
         expected.remove(child)
+        if index:
+            tree.children(folder).put_after(child, expected[:index][-1])
+        else:
+            tree.children(folder).put_before(child, expected[0])
         expected.insert(index, child)
         assert list(tree.children_of(folder)) == expected
         positions = [each.folder_position for each in expected]
@@ -29,9 +32,9 @@ def test_order_follows_a_list_through_random_reordering():
 
 
 def test_reordering_moves_nobody_else():
-    _, children = filled(1000)
+    folder, children = filled(1000)
     before = [child.folder_position for child in children]
-    tree.reorder(children[-1], 3)
+    tree.children(folder).put_before(children[-1], children[3])
     assert [child.folder_position for child in children[:-1]] == before[:-1]
     assert before[2] < children[-1].folder_position < before[3]
 

@@ -1,7 +1,6 @@
 """A folder's children, by name and in order. Guests live elsewhere, and are shown among them."""
 
 from collections.abc import Iterator
-from itertools import islice
 
 from BTrees.LOBTree import LOBTree
 from BTrees.OOBTree import OOBTree
@@ -48,11 +47,8 @@ class Children(Persistent):
         del self._order[guest.placements[self._folder]]
         guest.placements = {key: at for key, at in guest.placements.items() if key != self._folder}
 
-    def reorder(self, child: Content, index: int) -> None:
-        """Make `child` the one at `index`, not counting guests."""
-        others = (name for name in self._names() if name != child.id)
-        successor = next(islice(others, min(index, 2**31), None), None)
-        self.put_before(child, self.by_name[successor] if successor else None)
+    def put_after(self, child: Content, predecessor: Content) -> None:
+        self.put_before(child, self._first_from(self.position_of(predecessor) + 1, child))
 
     def put_before(self, child: Content, successor: Content | None) -> None:
         """With no successor, `child` goes last."""
@@ -73,9 +69,7 @@ class Children(Persistent):
 
     def put_back(self, child: Content, position: int) -> None:
         """Return a child that was just added to a position that it once had."""
-        later = self._order.values(position)
-        entries = (self.by_name[each] if isinstance(each, str) else each for each in later)
-        self.put_before(child, next((each for each in entries if each is not child), None))
+        self.put_before(child, self._first_from(position, child))
         if position not in self._order:
             # Its own, so that others which come back find the same neighbours.
             del self._order[self.position_of(child)]
@@ -97,6 +91,11 @@ class Children(Persistent):
 
     def _names(self) -> Iterator[str]:
         return (entry for entry in self._order.values() if isinstance(entry, str))
+
+    def _first_from(self, position: int, but: Content) -> Content | None:
+        later = self._order.values(position)
+        entries = (self.by_name[each] if isinstance(each, str) else each for each in later)
+        return next((each for each in entries if each is not but), None)
 
     def _last(self, at_most: int | None = None) -> int:
         try:

@@ -55,10 +55,6 @@ def rename(child: Content, name: str) -> None:
     _siblings(child).rename(child, name)
 
 
-def reorder(child: Content, index: int) -> None:
-    _siblings(child).reorder(child, index)
-
-
 def _siblings(child: Content) -> Children:
     assert child.__parent__ is not None
     return children(child.__parent__)

@@ -11,7 +11,7 @@ from objpub.errors import Invalid
 from objpub.interfaces import IAfterDelete, IAfterMove, IBeforeDelete, IBeforeMove
 from objpub.runtime.visit import Visit
 from objpub.security.roles import DELETE, EDIT, VIEW
-from objpub.services import trash
+from objpub.services import search, trash
 from objpub.services.editing import require_free_name, require_room
 from objpub.services.events import announce, watched_subtree
 from objpub.services.sharing import unpin
@@ -50,10 +50,20 @@ def rename(visit: Visit, content: Content, name: str) -> None:
 
 
 def reorder(visit: Visit, content: Content, index: int) -> None:
-    """Put an object at a place in its folder, counted from 0. Past the end means last."""
-    visit.require(EDIT, parent_of(content, "reorder"), "reorder this folder")
+    """Put it at a place among the children that the user may list, from 0. Past the end is last."""
+    folder = parent_of(content, "reorder")
+    visit.require(EDIT, folder, "reorder this folder")
     visit.require_writing()
-    tree.reorder(content, index)
+    listed = search.children(visit, folder)
+    index = min(index, len(listed) - 1)
+    if index < 0 or listed[index].docid == content.docid:
+        # Or it could pass siblings that the user cannot see.
+        return
+    there, children = visit.repository.objects[listed[index].docid], tree.children(folder)
+    if there.folder_position < content.folder_position:
+        children.put_before(content, there)
+    else:
+        children.put_after(content, there)
 
 
 def delete(visit: Visit, content: Content, modules: Mapping[str, Module] | None = None) -> None:

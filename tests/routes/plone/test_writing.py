@@ -71,6 +71,29 @@ def test_reordering(admin, folder):
 
 
 @pytest.mark.parametrize(
+    ("name", "index", "expected"),
+    [
+        ("a", 0, "XaYbcZ"),
+        ("a", 1, "XYbacZ"),
+        ("c", 1, "XaYcbZ"),
+        ("c", 0, "XcaYbZ"),
+        ("a", 2**40, "XYbcaZ"),
+    ],
+)
+def test_a_position_counts_the_siblings_that_the_user_can_list(
+    admin, member, folder, name, index, expected
+):
+    admin.update(folder, sharing=shared(member, "Editor"))
+    items = {each: admin.create("document", folder, id=each) for each in "XaYbcZ"}
+    for hidden in "XYZ":
+        admin.update(items[hidden], sharing={"inherit": False})
+    member.update(items[name], getObjPositionInParent=index)
+    for user, visible in ((admin, expected), (member, filter(str.islower, expected))):
+        children = user.get(folder["uid"], children="y")["children"]
+        assert [child["id"] for child in children] == list(visible)
+
+
+@pytest.mark.parametrize(
     "resource", ["folder", "document", "newsitem", "event", "link", "file", "image", "collection"]
 )
 def test_a_fetched_object_posts_back_unchanged_and_without_warnings(
