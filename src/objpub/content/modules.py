@@ -98,6 +98,11 @@ class Module:
     def is_sortable(self) -> bool:
         return self.type in (SORTABLE, MULTILEVEL)
 
+    @property
+    def computes_title(self) -> bool:
+        """From `anchor_text`, where it has no title field of its own."""
+        return bool(self.anchor_text) and all(each.attribute != "title" for each in self.fields)
+
     def index_name(self, field: ModuleField) -> str:
         return f"{self.table_name}__{field.key}"
 

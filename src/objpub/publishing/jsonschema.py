@@ -62,9 +62,10 @@ def field_schema(field: Any, *, written: bool) -> Schema:
     if not always_has_value and not (written and field.required):
         value = nullable(value)
     notes = {"title": field.title, "description": field.description, "readOnly": field.readonly}
-    if written:
-        notes["default"] = to_json(field.default)
-    return value | {key: note for key, note in notes.items() if note}
+    notes = {key: note for key, note in notes.items() if note}
+    if written and (default := to_json(field.default)) not in (None, "", [], {}):
+        notes["default"] = default
+    return value | notes
 
 
 def _value(field: Any, written: bool) -> Schema:
@@ -118,6 +119,8 @@ _FILE = record(
 )
 _TARGET = record({"uid": TEXT, "url": URL, "api_url": URL}, "uid", "url", "api_url")
 _REFERENCE = {
-    "description": "A uid, a path, a URL, or a record, whose other keys update the target",
-    "anyOf": [TEXT, record({"uid": TEXT, "path": TEXT})],
+    "anyOf": [
+        TEXT | {"description": "A uid, a path or a URL"},
+        record({"uid": TEXT, "path": TEXT}) | {"description": "Other keys update the target"},
+    ],
 }

@@ -3,7 +3,7 @@ import json
 import pytest
 from bedita_client import Frontend
 from click.testing import CliRunner
-from photon_client import Panel, field
+from photon_client import BASE, Panel, field
 
 from objpub.cli.main import objpub
 from objpub.errors import SetupError
@@ -294,3 +294,29 @@ def test_a_misspelt_key_in_a_file_is_named(panel, tmp_path):
     (tmp_path / "modules").mkdir()
     (tmp_path / "modules/seeds.json").write_text(json.dumps(definition))
     assert "did you mean validation_rules?" in str(panel.refused(406, "get", "photon/sync"))
+
+
+def test_schemas_and_errors_tell_what_a_module_asks_of_an_entry(site, admin):
+    panel = Panel(site, admin)
+    panel.module(
+        "notes",
+        field("author", validation_rules="required"),
+        field("topic", validation_rules="required", default="Soil"),
+        field("mood", validation_rules="sometimes|required"),
+        field("sunny", "boolean", default="0"),
+        field("key", "password", default="not for clients"),
+        anchor_text="{{topic}}",
+    )
+    schemas = admin.get("openapi.json")["components"]["schemas"]
+    keys = schemas["type.notes.update"]["properties"]
+    assert schemas["type.notes.create"]["allOf"][1]["required"] == ["author_"]
+    assert [keys[key].get("default") for key in ("topic", "sunny", "key")] == ["Soil", False, None]
+    assert keys["title"]["readOnly"] is True
+    photon = panel.http.get(f"{BASE}/openapi.json").text
+    assert '"default":"Soil"' in photon
+    assert "not for clients" not in photon
+
+    records = [{"author_": "Ann", "mood": "calm"}, {"mood": "calm"}]
+    refusal = admin.post("notes/create/0", records, status=400)
+    assert refusal["message"] == "author_: The author field is required. (record 2 of 2)"
+    assert refusal["errors"] == {"author_": "The author field is required."}

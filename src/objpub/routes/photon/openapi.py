@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from objpub.content import field_types
-from objpub.content.modules import MODULE_TYPES, ModuleField
+from objpub.content.modules import MODULE_TYPES, Module, ModuleField
 from objpub.publishing.jsonschema import (
     BOOLEAN,
     INTEGER,
@@ -26,7 +26,7 @@ from objpub.publishing.openapi import (
 )
 from objpub.publishing.routing import Route
 from objpub.services import repositioning
-from objpub.services.tables import nodes
+from objpub.services.tables import nodes, promises
 from objpub.services.tables.conditions import OPERATORS
 from objpub.services.tables.registry import Tables
 
@@ -116,9 +116,7 @@ class PhotonDescriber(Describer):
     def operation(self, route: Route, method: str, fixed: Fixed) -> dict[str, Any]:
         described = super().operation(route, method, fixed)
         if described and (module := self.visit.model.modules.get(fixed.get("table_name", ""))):
-            fields = {
-                each.key: self._field_schema(module.table_name, each) for each in module.fields
-            }
+            fields = {each.key: self._field_schema(module, each) for each in module.fields}
             described = {"requestBody": body(record(fields))}
         return described | {"responses": {"200": answer(ref("Envelope")), "default": _ERROR}}
 
@@ -133,8 +131,10 @@ class PhotonDescriber(Describer):
     def components(self) -> dict[str, Any]:
         return {"schemas": {"Envelope": record({"message": TEXT, "body": {}}, "message", "body")}}
 
-    def _field_schema(self, table: str, field: ModuleField) -> Schema:
+    def _field_schema(self, module: Module, field: ModuleField) -> Schema:
         if field.related_module:
             return list_of(INTEGER) if field.type in field_types.TO_MANY else INTEGER
-        stored = self.visit.types[table].main_fields.get(field.attribute)
-        return {} if stored is None else field_schema(stored, written=True)
+        stored = self.visit.types[module.table_name].main_fields.get(field.attribute)
+        schema = {} if stored is None else field_schema(stored, written=True)
+        default = promises.default_of(self.visit, module, field)
+        return schema if default is None else schema | {"default": default}

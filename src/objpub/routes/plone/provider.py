@@ -2,9 +2,11 @@
 
 from typing import Any
 
+from objpub.errors import ObjpubError
 from objpub.publishing.provider import RouteProvider
 from objpub.routes.plone.openapi import PloneDescriber
 from objpub.routes.plone.trimming import trimmed
+from objpub.services.tables.validation import RulesBroken
 
 
 class PloneProvider(RouteProvider):
@@ -13,3 +15,11 @@ class PloneProvider(RouteProvider):
 
     def envelope(self, request: Any, result: Any) -> Any:
         return super().envelope(request, trimmed(request.visit, result))
+
+    def error_envelope(self, request: Any, error: ObjpubError) -> Any:
+        envelope = super().error_envelope(request, error)
+        if not isinstance(error, RulesBroken):
+            return envelope
+        # It starts with Photon's name for the first field, which may not be this family's.
+        message = next(iter(error.by_attribute)) + error.message.removeprefix(error.field or "")
+        return envelope | {"message": message, "errors": error.by_attribute}

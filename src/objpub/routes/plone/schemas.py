@@ -19,9 +19,11 @@ from objpub.runtime.visit import Visit
 from objpub.security.accounts import PASSWORD_LENGTHS
 from objpub.security.roles import ROLES, SHARED_ROLES
 from objpub.services.accounts import GROUP_PROFILE, PROFILE
+from objpub.services.tables import promises
 
 _NAMES = list_of(TEXT)
 _RUNTIME = {"_runtime": {"type": "number", "description": "Seconds"}}
+_ERRORS = {"type": "object", "additionalProperties": TEXT, "description": "By the field's name"}
 _PLACE = dict.fromkeys(("uid", "path", "parent_uid", "parent_path", "id"), TEXT)
 _ROLES = record({role: {"enum": [True, False, "acquired"]} for role in SHARED_ROLES})
 _SHARING = record(
@@ -56,7 +58,9 @@ def all_schemas(visit: Visit) -> dict[str, Schema]:
     addable = [each for each in visit.types.values() if each.addable]
     schemas = {
         "Error": record(
-            {"success": {"const": False}, "message": TEXT, **_RUNTIME}, "success", "message"
+            {"success": {"const": False}, "message": TEXT, "errors": _ERRORS, **_RUNTIME},
+            "success",
+            "message",
         ),
         "Item": _item(visit),
         "Place": record(_PLACE),
@@ -72,14 +76,9 @@ def all_schemas(visit: Visit) -> dict[str, Schema]:
     for each in visit.types.values():
         served = {name: field_schema(field, written=False) for name, field in each.fields.items()}
         schemas[item_name(each)] = {"title": each.name, "allOf": [ref("Item"), record(served)]}
-        required = [
-            name
-            for name, field in each.fields.items()
-            if field.required and not field.readonly and each.defaults[name] in (None, "", [], {})
-        ]
         schemas[record_name(each, "update")] = record(_writable(visit, each))
         schemas[record_name(each, "create")] = {
-            "allOf": [ref(record_name(each, "update")), record({}, *required)]
+            "allOf": [ref(record_name(each, "update")), record({}, *_required(visit, each))]
         }
     return schemas
 
@@ -88,8 +87,26 @@ def _named_type(content_type: ContentType) -> Schema:
     return record({"portal_type": {"const": content_type.name}}, "portal_type")
 
 
+def _required(visit: Visit, content_type: ContentType) -> list[str]:
+    module = visit.model.modules.get(content_type.name)
+    by_rule = {f.attribute for f in module.fields if promises.is_required(f)} if module else ()
+    return [
+        name
+        for name, field in content_type.fields.items()
+        if (field.required or name in by_rule)
+        and not field.readonly
+        and content_type.defaults[name] in (None, "", [], {})
+    ]
+
+
 def _writable(visit: Visit, content_type: ContentType) -> dict[str, Schema]:
     keys = {name: field_schema(field, written=True) for name, field in content_type.fields.items()}
+    if module := visit.model.modules.get(content_type.name):
+        for field in module.fields:
+            if (default := promises.default_of(visit, module, field)) is not None:
+                keys[field.attribute]["default"] = default
+        if module.computes_title:
+            keys["title"]["readOnly"] = True
     keys |= {**_PLACE, "tags": _NAMES, "sharing": _SHARING, POSITION: INTEGER | {"minimum": 0}}
     if workflow := visit.app.workflows.by_name.get(content_type.workflow or ""):
         keys["transition"] = {"enum": [*workflow.transitions, None]}

@@ -96,13 +96,13 @@ def _require_exclusive(visit: Visit, entry: Entry, field: ModuleField) -> None:
     for target in to_list(entry[field.key]):
         if len(visit.repository.relations.sources(target, field.relation)) > 1:
             complaint = f"The entry {target} already belongs to another entry."
-            raise validation.RulesBroken({field.key: ("unique", complaint)})
+            raise validation.RulesBroken({field.key: ("unique", complaint)}, [field])
 
 
 def name_after_anchor(table: ContentTable, content: Content) -> None:
     """The other families show a title. Related entries may be private, so they stay out."""
     module = table.module
-    if module.anchor_text and not any(each.attribute == "title" for each in module.fields):
+    if module.anchor_text and module.computes_title:
         entry = Entry(table, content.docid)
         own = (each for each in module.fields if not each.related_module)
         texts = {

@@ -31,10 +31,15 @@ _FILE_TYPES = (field_types.IMAGE, field_types.FILE)
 class RulesBroken(Invalid):
     """`failures` has the first rule that each field broke, and its complaint."""
 
-    def __init__(self, failures: Mapping[str, tuple[str, str]]) -> None:
+    def __init__(
+        self, failures: Mapping[str, tuple[str, str]], fields: Iterable[ModuleField] = ()
+    ) -> None:
         key, (_, complaint) = next(iter(failures.items()))
         super().__init__(" ".join([complaint, *(c for _, c in list(failures.values())[1:])]), key)
         self.failures = failures
+        # The complaints under the names that the fields have in the type's schema.
+        names = {each.key: each.attribute for each in fields}
+        self.by_attribute = {names.get(key) or key: text for key, (_, text) in failures.items()}
 
 
 def is_writable(field: ModuleField) -> bool:
@@ -74,7 +79,7 @@ def require_rules(
 ) -> None:
     failures = {f.key: failure for f in fields if (failure := _failure(table, row, values, f))}
     if failures:
-        raise RulesBroken(failures)
+        raise RulesBroken(failures, table.module.fields)
 
 
 def _failure(
