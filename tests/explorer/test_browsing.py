@@ -9,6 +9,12 @@ pytestmark = pytest.mark.browser
 
 PUBLIC_GUIDES = ["Watering in summer", "More about compost", "Making compost"]
 MARKUP = '<img src=x onerror="alert(1)"> & <b>'
+LINES_OF_FIRST_WORD = """({firstChild: text}) => {
+    const range = new Range();
+    range.setStart(text, 0);
+    range.setEnd(text, text.data.split(/[ -]/)[0].length);
+    return range.getClientRects().length;
+}"""
 
 
 def test_a_visitor_browses_sorts_searches_and_goes_back(open_tab):
@@ -61,6 +67,17 @@ def test_a_large_folder_is_fetched_only_in_pages(tab, garden, plot):
     garden.admin.post(f"document/create/{plot['uid']}", [{"id": f"n{n}"} for n in range(130)])
     tab.show(plot)
     expect(tab.listed).to_have_text([f"n{n}" for n in range(25)])
+    tab.field("Select n24").check()
+    expect(tab.button("Cut")).to_be_in_viewport(ratio=1)
+    scrolled = tab.main.evaluate("main => main.scrollTop")
+    assert scrolled > 0
+    tab.follow("n24")
+    expect(tab.title).to_have_text("n24")
+    tab.press("Rename")
+    expect(tab.dialog).to_be_visible()
+    tab.page.go_back()
+    expect(tab.dialog).to_have_count(0)
+    expect(tab.main).to_have_js_property("scrollTop", scrolled)
     tab.follow("Next page")
     expect(tab.main).to_contain_text("26–50 of 130")
     tab.page.get_by_role("spinbutton", name="Page").fill("6")
@@ -158,6 +175,8 @@ def test_a_phone_in_the_dark(open_tab, garden):
         tab.follow(name)
         expect(tab.main.locator(".tabs [aria-current]")).to_have_text(name)
         assert tab.main.evaluate("main => main.scrollWidth") == 360
+        if name == "Sharing":
+            assert tab.main.locator("td.wide").first.evaluate(LINES_OF_FIRST_WORD) == 1
 
 
 def test_another_site_id_under_a_prefix_with_a_family_off(open_tab, objpub_start):

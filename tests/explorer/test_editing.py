@@ -5,6 +5,9 @@ from playwright.sync_api import expect
 
 pytestmark = pytest.mark.browser
 
+# The first integer that JavaScript rounds.
+LARGE = 2**53 + 1
+
 
 def children(garden, folder):
     return ids(garden.admin, path=folder["path"], depth=1, sort_on="getObjPositionInParent")
@@ -23,6 +26,11 @@ def test_signing_in_and_out(open_tab, garden):
     tab.press("Sign out")
     expect(tab.title).to_have_text("Not signed in")
     expect(tab.tree.get_by_text("Pruning")).to_have_count(0)
+    expect(tab.button("Sign in").first).to_be_focused()
+    tab.page.keyboard.press("Enter")
+    tab.sign_in("admin", garden.admin.password)
+    expect(tab.title).to_have_text("Pruning the apple trees")
+    expect(tab.main).to_be_focused()
 
 
 def test_an_error_stands_beside_its_field(tab, garden, plot):
@@ -56,23 +64,74 @@ def test_a_type_made_at_run_time_has_a_form(tab, garden, plot):
     tab.show(plot)
     variety = field("variety", validation_rules="required")
     Panel(garden, garden.admin).module(
-        "seeds", variety, field("packets", "integer"), field("photo", "image")
+        "seeds",
+        variety,
+        field("author", validation_rules="required|max:5"),
+        field("hardy", "boolean", default="1"),
+        field("packets", "integer", default=0),
+        field("photo", "image"),
+        anchor_text="{{variety}}",
     )
     tab.follow("Add")
     tab.follow("seeds")
-    tab.field("Title").fill("Leek")
-    tab.field("Packets").fill("12")
+    expect(tab.field("Packets")).to_have_value("0")
+    expect(tab.field("Hardy")).to_be_checked()
+    expect(tab.field("Variety")).to_have_attribute("required", "")
+    expect(tab.field("Title")).to_have_count(0)
+    tab.field("Short name").fill("leek")
+    tab.field("Hardy").uncheck()
+    tab.field("Packets").fill(str(LARGE))
     photo = {"name": "leek.png", "mimeType": "image/png", "buffer": picture()}
     tab.field("Photo").set_input_files(photo)
     tab.press("Create")
-    expect(tab.field("Variety")).to_have_attribute("aria-invalid", "true")
-    tab.field("Variety").fill("Winter")
+    for label in ("Variety", "Author"):
+        error = f"{label}: The {label.lower()} field is required."
+        expect(tab.field(label)).to_have_accessible_description(error)
+    expect(tab.field("Variety")).to_be_focused()
+    expect(tab.main.get_by_role("alert")).to_have_count(0)
+    tab.field("Variety").fill("Leek")
+    tab.field("Author").fill("Ann")
     tab.press("Create")
     expect(tab.title).to_have_text("Leek")
     leek = garden.admin.get("get", path=f"{plot['path']}/leek")
-    assert (leek["variety"], leek["packets"], leek["photo"]["width"]) == ("Winter", 12, 300)
+    assert (leek["hardy"], leek["packets"], leek["photo"]["width"]) == (False, LARGE, 300)
     tab.main.get_by_role("link", name="Photon CMS").click()
-    expect(tab.json).to_contain_text('"packets": 12')
+    expect(tab.json).to_contain_text(f'"packets": {LARGE}')
+    tab.press("Rename")
+    expect(tab.dialog.get_by_role("textbox")).to_have_accessible_name("Short name")
+
+
+def test_an_edit_keeps_the_parts_of_a_value_that_it_leaves_alone(open_tab, garden, plot):
+    admin = garden.admin
+    first, second = (admin.create("document", plot, id=name) for name in ("first", "second"))
+    event = admin.create(
+        "event",
+        plot,
+        whole_day=True,
+        start="2031-01-02",
+        end="2031-01-02T23:59",
+        relatedItems=[first["uid"]],
+        custom_properties={"serial": LARGE, "note": "old"},
+    )
+    tab = open_tab(admin, timezone_id="America/New_York")
+    tab.show(event, "tab=edit")
+    expect(tab.field("Start")).to_have_value("2031-01-02T00:00")
+    tab.field("Whole day").uncheck()
+    expect(tab.field("Start")).to_have_value("2031-01-01T19:00")
+    tab.field("Whole day").check()
+    tab.field("End").fill("2031-01-03T23:59")
+    tab.main.get_by_text("More fields").click()
+    properties = tab.main.locator("[name=custom_properties]")
+    properties.fill(properties.input_value().replace("old", "new"))
+    tab.field("Related items").fill(f"{first['path']}\n{second['path']}")
+    admin.update(first, id="renamed")
+    admin.create("document", plot, id="first")
+    tab.press("Save")
+    tab.expect_notice("Saved")
+    saved = admin.get(event["uid"])
+    assert saved["end"] == "2031-01-03T23:59:00+00:00"
+    assert saved["custom_properties"] == {"serial": LARGE, "note": "new"}
+    assert [each["uid"] for each in saved["relatedItems"]] == [first["uid"], second["uid"]]
 
 
 def test_each_kind_of_field_in_an_add_ons_type(open_tab, objpub_start):
@@ -84,6 +143,7 @@ def test_each_kind_of_field_in_an_add_ons_type(open_tab, objpub_start):
     expect(tab.field("Serial")).to_have_count(0)
     for label, text in {"Stock": "", "Weight": "1.5", "Made": "2031-01-02", "Counts": "{"}.items():
         tab.field(label).fill(text)
+    expect(tab.field("Maker")).to_have_accessible_description("A path or a uid.")
     tab.field("Maker").fill("/Plone")
     tab.field("Size").select_option("2")
     tab.field("Colours").select_option(["blue"])
@@ -142,6 +202,37 @@ def test_a_draft_outlasts_other_views_and_the_login(tab, garden, plot):
     tab.press("Save")
     tab.expect_notice("Saved “Plot”")
     assert garden.admin.get(plot["uid"])["description"] == "Half a thought"
+
+
+def test_a_draft_follows_what_happens_to_its_object(tab, garden, plot):
+    tab.refusals.add(404)
+    page = garden.admin.create("document", plot, title="Old")
+    tab.show(page, "tab=edit")
+    tab.field("Summary").fill("Typed")
+    tab.press("Publish")
+    tab.expect_notice("is now published")
+    tab.press("Save")
+    tab.expect_notice("Saved “Old”")
+
+    tab.follow("Edit")
+    tab.field("Title").fill("Mine")
+    steps = tab.page.evaluate("history.length")
+    tab.press("Rename")
+    tab.field("Short name").fill("new")
+    tab.press("Rename", tab.dialog)
+    expect(tab.json).to_contain_text('"id": "new"')
+    assert tab.page.evaluate("history.length") == steps
+    garden.admin.update(page, title="Theirs")
+    tab.follow("Edit")
+    expect(tab.field("Title")).to_have_accessible_description("They saved: Theirs")
+    expect(tab.field("Title")).to_have_value("Mine")
+    tab.press("Cancel")
+    expect(tab.json).to_contain_text('"id": "new"')
+
+    # This step of the history still has the old path.
+    tab.page.evaluate("history.go(-4)")
+    expect(tab.field("Title")).to_have_value("Theirs")
+    assert tab.page.url.endswith("/new?tab=edit")
 
 
 def test_dropped_files_are_uploaded_with_progress(tab, garden, plot):
@@ -212,6 +303,7 @@ def test_delete_undo_restore_and_purge(tab, garden, plot):
     expect(tab.listed).to_have_text(["Slug"])
     tab.press("Undo")
     expect(tab.listed).to_have_text(["Weed", "Slug"])
+    expect(tab.main).to_be_focused()
     tab.page.get_by_label("Select all on this page").check()
     tab.with_selected("Slug", "Delete")
     expect(tab.main).to_contain_text("This folder is empty")
@@ -253,6 +345,10 @@ def test_sharing_keeps_what_another_has_granted(tab, garden, plot):
     tab.page.keyboard.press("Enter")
     tab.field("Reader: helper").check()
     tab.field("Inherit roles from the folders above").uncheck()
+    tab.follow("History")
+    expect(tab.main).to_contain_text("Version 1")
+    tab.page.go_back()
+    expect(tab.field("Reader: helper")).to_be_checked()
     garden.admin.update(plot, sharing=shared(helper, "Contributor"))
     tab.press("Save")
     expect(tab.field("Contributor: helper")).to_be_checked()

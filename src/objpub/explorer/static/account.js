@@ -14,7 +14,10 @@ export async function loadUser() {
   const parts = user
     ? [h("span.who.muted", {}, user.fullname || user.username), button("Sign out", action(signOut))]
     : signInButton();
-  fill(byId("account"), parts);
+  const account = byId("account");
+  const hadFocus = account.matches(":focus-within");
+  fill(account, parts);
+  if (hadFocus) account.querySelector("button").focus();
 }
 
 export const signInButton = (then) => button("Sign in", () => signIn(then), ".primary");
@@ -44,6 +47,6 @@ async function signOut() {
 export function signInView({ params }) {
   const isInSite = params.then?.startsWith(`${SITE_PATH}/`);
   const goBack = () => location.replace(urlOfPath(isInSite ? params.then : SITE_PATH));
-  if (!document.querySelector("dialog")) signIn(goBack);
+  if (!document.querySelector("dialog[open]")) signIn(goBack);
   return [heading("Sign in"), empty("That page is not public.", signInButton(goBack))];
 }

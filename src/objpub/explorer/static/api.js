@@ -1,5 +1,7 @@
 // Requests to the public API. No other module talks to the server.
 
+import { parseJson } from "./numbers.js";
+
 // This file is at <prefix>/<site>/@@explorer/api.js.
 const SITE_URL = new URL("..", import.meta.url).href.slice(0, -1);
 const ROOT_URL = SITE_URL.slice(0, SITE_URL.lastIndexOf("/"));
@@ -16,11 +18,13 @@ export const POSITION = "getObjPositionInParent";
 export const families = new Map();
 
 export class ApiError extends Error {
-  constructor(message, status = 0) {
+  /** `errors` has the reasons by field, where the server gives several. */
+  constructor(message, status = 0, errors = null) {
     super(message);
     this.status = status;
     // A message about a field starts with its name.
     [, this.field, this.reason] = /^(\w+): (.*)/s.exec(message) ?? [];
+    this.errors = new Map(errors ? Object.entries(errors) : this.field && [[this.field, this.reason]]);
   }
 }
 
@@ -44,7 +48,7 @@ export function send(method, url, { body, headers = {}, onProgress } = {}) {
       const etag = request.getResponseHeader("ETag");
       const answered = (data) =>
         resolve({ method, url, headers, body, status, statusText, ms, etag, blob, data });
-      if (blob?.type.includes("json")) blob.text().then(JSON.parse).then(answered, reject);
+      if (blob?.type.includes("json")) blob.text().then(parseJson).then(answered, reject);
       else answered(undefined);
     };
     request.send(body);
@@ -63,7 +67,7 @@ export const familyUrl = (family, route, params = {}) =>
 export function succeeded(exchange) {
   const { status, statusText, data } = exchange;
   if (status < 400) return exchange;
-  throw new ApiError(data?.message ?? `The server answered ${status} ${statusText}.`, status);
+  throw new ApiError(data?.message ?? `The server answered ${status} ${statusText}.`, status, data?.errors);
 }
 
 export async function loadFamilies() {

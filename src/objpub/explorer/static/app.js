@@ -7,7 +7,7 @@ import { complain } from "./feedback.js";
 import { icon } from "./icons.js";
 import { objectView } from "./object.js";
 import { openApiView } from "./openapi.js";
-import { href, route } from "./router.js";
+import { href, noteInHistory, route } from "./router.js";
 import { searchView, watchSearchBox } from "./search.js";
 import { trashView } from "./trash.js";
 import { forgetBranches, showInTree } from "./tree.js";
@@ -22,10 +22,14 @@ const VIEWS = new Map([
 ]);
 
 const main = byId("main");
+// How far each step of the history was scrolled when the user left it.
+const scrolled = new Map();
 let newest;
+let shown = {};
 
-async function render({ keepScroll = false } = {}) {
+async function render() {
   const current = (newest = route());
+  const step = currentStep();
   main.ariaBusy = "true";
   drawPlaces(current);
   if (families.has("plone")) {
@@ -34,11 +38,19 @@ async function render({ keepScroll = false } = {}) {
   const elements = await build(current).catch(failure);
   // A slow answer must not replace that of a later request.
   if (current !== newest) return;
+  scrolled.set(shown.step, main.scrollTop);
   keepingFocus(() => fill(main, h("div.stack", {}, elements)));
-  if (!keepScroll) main.scrollTop = 0;
-  main.querySelector("[data-reveal]")?.scrollIntoView();
+  if (step !== shown.step) main.scrollTop = scrolled.get(step) ?? 0;
+  if (!scrolled.has(step)) main.querySelector("[data-reveal]")?.scrollIntoView();
+  shown = { step, hash: location.hash };
   main.ariaBusy = "false";
   document.title = `${main.querySelector("h1").textContent} · objpub`;
+}
+
+/** A name for this step of the history. A link to the view that is shown makes no new one. */
+function currentStep() {
+  if (!history.state?.step) noteInHistory({ step: location.hash === shown.hash ? shown.step : Math.random() });
+  return history.state.step;
 }
 
 async function build(current) {
@@ -92,7 +104,7 @@ function watchFrame() {
   });
   addEventListener("sitechange", () => {
     forgetBranches();
-    render({ keepScroll: href(newest.view, newest.path, newest.params) === location.hash });
+    render();
   });
 }
 

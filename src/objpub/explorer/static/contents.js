@@ -27,7 +27,7 @@ export async function contentsTab({ item: folder }, params) {
   // Up and down mean nothing in any order but the folder's own.
   const after = params.sort ? [] : [orderColumn(query.b_start, batch.count)];
   const element = h("div.stack.dropzone", {},
-    h("div.row", {}, folder.is_folderish && addingTools(folder), selectionTools(selection, batch)),
+    h("div.row.toolbar", {}, folder.is_folderish && addingTools(folder), selectionTools(selection, batch)),
     batch.count
       ? listing(batch, params, { label, before: [selection.column], after })
       : empty("This folder is empty. Add something, or drop files here."));

@@ -1,5 +1,7 @@
 // Building elements. A string always becomes text, and never markup.
 
+import { textOf } from "./numbers.js";
+
 /** `h("a.button", {href}, "Text")`. Attributes and children that are false or null are left out. */
 export function h(selector, attributes = {}, ...children) {
   const [name, ...classes] = selector.split(".");
@@ -7,7 +9,7 @@ export function h(selector, attributes = {}, ...children) {
   if (classes.length) element.classList.add(...classes);
   for (const [key, value] of Object.entries(attributes)) {
     if (key.startsWith("on")) element.addEventListener(key.slice(2), value);
-    else if (value != null && value !== false) element.setAttribute(key, value === true ? "" : value);
+    else if (value != null && value !== false) element.setAttribute(key, value === true ? "" : textOf(value));
   }
   return fill(element, children);
 }
@@ -18,6 +20,11 @@ export function fill(element, ...children) {
 }
 
 export const byId = (id) => document.getElementById(id);
+
+/** For when the control that had the focus may be gone. */
+export function rescueFocus() {
+  if (document.activeElement === document.body) byId("main").focus({ preventScroll: true });
+}
 
 let lastId = 0;
 export const newId = () => `element-${++lastId}`;

@@ -1,14 +1,24 @@
 // Notices in the corner, and dialogs.
 
-import { button, byId, h, newId } from "./dom.js";
+import { button, byId, h, newId, rescueFocus } from "./dom.js";
 import { icon } from "./icons.js";
 import { changed } from "./router.js";
 
 const NOTICE_MS = 8000;
 const MOST_NOTICES = 3;
 
+// A question is about the view that it was asked in.
+addEventListener("hashchange", () => document.querySelectorAll("dialog").forEach((dialog) => dialog.close()));
+
+/** Removes a notice or a dialog. */
+export function dismiss(element) {
+  const hadFocus = element.matches("dialog, :focus-within");
+  element.remove();
+  if (hadFocus) rescueFocus();
+}
+
 export function notice(content, ...tools) {
-  const close = button(icon("close"), () => element.remove(), ".quiet", { "aria-label": "Dismiss" });
+  const close = button(icon("close"), () => dismiss(element), ".quiet", { "aria-label": "Dismiss" });
   const element = h("div.notice", {}, h("div", {}, content), tools, close);
   byId("notices").append(element);
   return element;
@@ -18,7 +28,7 @@ export function notice(content, ...tools) {
 export function notify(content, ...tools) {
   const element = notice(content, ...tools);
   element.classList.add("passing");
-  [...document.querySelectorAll(".passing")].slice(0, -MOST_NOTICES).forEach((old) => old.remove());
+  [...document.querySelectorAll(".passing")].slice(0, -MOST_NOTICES).forEach(dismiss);
   setTimeout(() => element.matches(":hover, :focus-within") || element.remove(), NOTICE_MS);
 }
 
@@ -63,7 +73,7 @@ export function ask(title, content, verb, submit) {
     content,
     problem,
     h("div.row", {}, button("Cancel", () => dialog.close(), ".push"), h("button.primary", {}, verb)));
-  const dialog = h("dialog", { "aria-labelledby": titleId, onclose: () => dialog.remove() }, form);
+  const dialog = h("dialog", { "aria-labelledby": titleId, onclose: () => dismiss(dialog) }, form);
   document.body.append(dialog);
   dialog.showModal();
 }

@@ -6,12 +6,18 @@ import { widgetFor } from "./widgets.js";
 
 const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
 
+/** The schema's description, closed as a sentence if the widget's hint follows it. */
+function hintOf({ description }, hint) {
+  if (!description || !hint) return description || hint;
+  return `${description.trim().replace(/[\p{L}\p{N})]$/u, "$&.")} ${hint}`;
+}
+
 class Field {
   constructor({ name, schema, required, isMain }, value) {
     Object.assign(this, { name, isMain, title: schema.title || name, widget: widgetFor(schema) });
     const { control, hint, extra } = this.widget;
     const label = [this.title, required && " (required)", h("code", { "aria-hidden": "true" }, name)];
-    this.element = labelled(label, control, [schema.description, hint].filter(Boolean).join(" "));
+    this.element = labelled(label, control, hintOf(schema, hint));
     this.error = h("p.error", { id: `${control.id}-error` });
     this.theirs = h("p.theirs", { id: `${control.id}-theirs` });
     this.element.append(...[extra, this.error, this.theirs].filter(Boolean));
@@ -64,8 +70,10 @@ class Field {
   setError(reason) {
     this.error.textContent = reason && `${this.title}: ${reason}`;
     this.widget.control.ariaInvalid = reason ? "true" : null;
-    if (!reason) return;
-    this.unfold();
+    if (reason) this.unfold();
+  }
+
+  focus() {
     this.widget.control.focus();
     this.element.scrollIntoView({ block: "center" });
   }
@@ -84,6 +92,22 @@ export class Form {
       elements(true),
       h("details", {}, h("summary", {}, "More fields"), h("div.stack", {}, elements(false))),
     ];
+    this.#named("whole_day")?.widget.control.addEventListener("change", () => this.#followWholeDay());
+    this.#followWholeDay();
+  }
+
+  #named(name) {
+    return this.fields.find((field) => field.name === name);
+  }
+
+  /** A whole day is the same date for everyone, so it is not moved to the browser's zone. */
+  #followWholeDay() {
+    const keepsZone = this.#named("whole_day")?.widget.control.checked ?? false;
+    for (const field of [this.#named("start"), this.#named("end")]) {
+      if (field?.widget.keepsZone !== !keepsZone) continue;
+      field.widget.keepsZone = keepsZone;
+      if (!field.isChanged) field.reset(field.served);
+    }
   }
 
   get isChanged() {
@@ -102,13 +126,18 @@ export class Form {
 
   /** Catch up with a newer state of the object. Gives the titles of the fields that clash. */
   merge(item) {
-    return this.fields.filter((field) => field.merge(item[field.name])).map((field) => field.title);
+    const clashing = this.fields.filter((field) => field.merge(item[field.name]));
+    this.#followWholeDay();
+    return clashing.map((field) => field.title);
   }
 
-  /** Gives whether the error was about one of the fields. Without an error, it clears them. */
+  /** Gives whether the error is all shown beside fields. Without an error, it clears them. */
   showError(error) {
-    for (const field of this.fields) field.setError(field.name === error?.field ? error.reason : "");
-    return this.fields.some((field) => field.name === error?.field);
+    const errors = error?.errors ?? new Map();
+    for (const field of this.fields) field.setError(errors.get(field.name) ?? "");
+    const faulty = this.fields.filter((field) => errors.has(field.name));
+    faulty[0]?.focus();
+    return faulty.length > 0 && faulty.length === errors.size;
   }
 }
 

@@ -1,6 +1,7 @@
 // JSON as a tree that folds, with links and pictures.
 
 import { h } from "./dom.js";
+import { isRaw } from "./numbers.js";
 import { count } from "./words.js";
 
 const OPEN_DEPTH = 4;
@@ -11,7 +12,7 @@ export const jsonTree = (value) => h("div.json", {}, member({ value, depth: 0, c
 
 function member({ key, value, depth, comma, hasPreview }) {
   const label = typeof key === "string" ? `${JSON.stringify(key)}: ` : "";
-  if (value === null || typeof value !== "object") {
+  if (value === null || typeof value !== "object" || isRaw(value)) {
     const isPicture = !hasPreview && typeof value === "string" && PICTURE.test(value);
     return h("div", {}, label, scalar(value), comma, isPicture && preview(value));
   }
@@ -46,7 +47,8 @@ function scalar(value) {
   if (typeof value === "string" && /^https?:\/\/\S+$/.test(value)) {
     return h("span.string", {}, '"', h("a", { href: value }, value), '"');
   }
-  return h(`span.${value === null ? "null" : typeof value}`, {}, JSON.stringify(value));
+  const kind = isRaw(value) ? "number" : typeof value;
+  return h(`span.${value === null ? "null" : kind}`, {}, JSON.stringify(value));
 }
 
 /** The URL that best shows an image field of the Plone family. */

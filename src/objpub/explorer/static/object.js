@@ -10,7 +10,7 @@ import { historyTab } from "./history.js";
 import { icon } from "./icons.js";
 import { inspectTab } from "./inspect.js";
 import { remove, rename } from "./operations.js";
-import { changed, contentHref, lineage, parentOf } from "./router.js";
+import { changed, contentHref, go, lineage, noteInHistory, parentOf } from "./router.js";
 import { sharingTab } from "./sharing.js";
 import { capitalized, titleOf } from "./words.js";
 
@@ -26,7 +26,8 @@ const TABS = {
 };
 
 export async function objectView({ path, params }) {
-  const fetched = await getObject({ path: path || SITE_PATH });
+  const fetched = await fetchShown(path || SITE_PATH, params);
+  if (!fetched) return [];
   const { item } = fetched;
   const holdsAny = item.is_folderish || (await getChildren(item.path, { limit: 1 })).count > 0;
   const offered = [
@@ -50,6 +51,23 @@ export async function objectView({ path, params }) {
     h("nav.tabs", { "aria-label": "Views of this object" }, offered.map(link)),
     await TABS[current].show(fetched, params),
   ];
+}
+
+/** If Back leads to a path that its object has left, this goes to the new one and gives null. */
+async function fetchShown(path, params) {
+  const { step, uid } = history.state;
+  const isCurrent = () => history.state?.step === step;
+  try {
+    const fetched = await getObject({ path });
+    if (isCurrent()) noteInHistory({ uid: fetched.item.uid });
+    return fetched;
+  } catch (error) {
+    if (error.status !== 404 || !uid) throw error;
+    const { item } = await getObject({ uid }).catch(() => Promise.reject(error));
+    if (!isCurrent()) throw error;
+    go(contentHref(item.path, params), { replace: true });
+    return null;
+  }
 }
 
 function objectHeading(fetched) {

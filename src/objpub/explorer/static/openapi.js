@@ -39,7 +39,7 @@ export async function openApiView({ path, params }) {
 }
 
 /** Into the URL, without drawing the view again. */
-const remember = (changes) => route().view === "api" && history.replaceState(null, "", hrefWith(changes));
+const remember = (changes) => route().view === "api" && history.replaceState(history.state, "", hrefWith(changes));
 
 function row(family, document, operation, wanted) {
   const { method, path, summary } = operation;

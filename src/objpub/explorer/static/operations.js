@@ -3,8 +3,9 @@
 import { user } from "./account.js";
 import { POSITION, getObject, post } from "./api.js";
 import { button, h, labelled } from "./dom.js";
-import { action, ask, notify } from "./feedback.js";
+import { action, ask, dismiss, notify } from "./feedback.js";
 import { changed } from "./router.js";
+import { loadTypes } from "./schema.js";
 import { named } from "./words.js";
 
 // The clipboard itself is a cookie that scripts cannot read. This is only our note of it.
@@ -35,18 +36,18 @@ export async function paste(folder) {
   }
 }
 
-/** `destination(renamed)` is the view to show afterwards, if not this one. */
+/** `destination(renamed)` is the view that takes this one's place, if any. */
 export async function rename({ uid }, destination) {
-  let { item, etag } = await getObject({ uid });
+  let [{ item, etag }, { hasTitle }] = await Promise.all([getObject({ uid }), loadTypes()]);
   const fields = [
-    labelled("Title", h("input", { name: "title", value: item.title })),
+    hasTitle(item.portal_type) && labelled("Title", h("input", { name: "title", value: item.title })),
     labelled("Short name", h("input", { name: "id", value: item.id, required: true }), "The last step of its URL."),
   ];
   ask(`Rename ${named([item])}`, fields, "Rename", async (values) => {
     const changes = Object.entries(values).filter(([key, value]) => value !== item[key]);
     try {
       const { items } = await post(`update/${uid}`, Object.fromEntries(changes), { etag });
-      changed(destination?.(items[0]));
+      changed(destination?.(items[0]), { replace: true });
     } catch (error) {
       if (error.status !== 412) throw error;
       const newest = await getObject({ uid });
@@ -72,11 +73,11 @@ export function askPosition(item, count) {
 export async function remove(items, destination) {
   await post("delete", references(items));
   const undo = action(({ target }) => {
-    target.closest(".notice").remove();
+    dismiss(target.closest(".notice"));
     return restore(items);
   });
   notify(`Moved ${named(items)} to the trash.`, button("Undo", undo));
-  changed(destination);
+  changed(destination, { replace: true });
 }
 
 export async function restore(items, record = {}) {

@@ -5,6 +5,7 @@ import { encodePath, families, send } from "./api.js";
 import { fill, h, labelled, newId } from "./dom.js";
 import { exchangeView } from "./exchange.js";
 import { action } from "./feedback.js";
+import { textOf } from "./numbers.js";
 import { resolved, withoutNull } from "./schema.js";
 import { forgetBranches, showInTree } from "./tree.js";
 
@@ -60,7 +61,7 @@ export function requestForm(family, document, operation) {
 
 function parameter({ name, required = false, description, schema = {}, in: place }) {
   const choices = schema.enum ?? schema.items?.enum ?? (schema.type === "boolean" && [true, false]);
-  const list = choices && h("datalist", { id: newId() }, choices.map((value) => h("option", { value: String(value) })));
+  const list = choices && h("datalist", { id: newId() }, choices.map((value) => h("option", { value: textOf(value) })));
   const input = h("input", {
     required,
     list: list?.id,

@@ -33,9 +33,12 @@ export function go(target, { replace = false } = {}) {
   dispatchEvent(new Event("hashchange"));
 }
 
+/** Keep something with the current step of the history, for when the user comes back to it. */
+export const noteInHistory = (notes) => history.replaceState({ ...history.state, ...notes }, "");
+
 /** Say that the site has changed, so that all is fetched anew, here or at `target`. */
-export function changed(target) {
-  if (target && target !== location.hash) history.pushState(null, "", target);
+export function changed(target, { replace = false } = {}) {
+  if (target && target !== location.hash) history[replace ? "replaceState" : "pushState"](null, "", target);
   dispatchEvent(new Event("sitechange"));
 }
 

@@ -8,6 +8,8 @@ const TRAILING = ["subjects"];
 // Only some types have these, but they say little about the object.
 const MINOR = ["changeNote", "versioning_enabled", "recurrence", "sync_uid"];
 
+const keyOf = (type) => `type.${type.replaceAll(" ", "")}`;
+
 /** Follows a `$ref`. */
 export const resolved = (document, node) =>
   node?.$ref ? node.$ref.split("/").slice(1).reduce((part, key) => part[key], document) : node;
@@ -26,12 +28,14 @@ export async function loadTypes() {
   return {
     addable: schemas.NewRecord.anyOf.map(({ allOf }) => allOf[1].properties.portal_type.const),
     fieldsOf: (type) => fieldsOf(schemas, type, isCommon),
+    // A module may compute its titles.
+    hasTitle: (type) => !schemas[`${keyOf(type)}.update`]?.properties.title.readOnly,
   };
 }
 
 /** Each is `{name, schema, required, isMain}`, and the main ones come first. */
 function fieldsOf(schemas, type, isCommon) {
-  const key = `type.${type.replaceAll(" ", "")}`;
+  const key = keyOf(type);
   if (!(key in schemas)) return [];
   // A record also has keys such as `transition`. The fields are those that are served too.
   const names = Object.keys(schemas[key].allOf[1].properties);

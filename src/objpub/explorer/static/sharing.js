@@ -2,12 +2,16 @@
 
 import { get, getObject, post } from "./api.js";
 import { button, fill, h, labelled, newId, table } from "./dom.js";
+import { dropDraft, keepDraft, resumeDraft } from "./drafts.js";
 import { action, notify } from "./feedback.js";
 import { changed } from "./router.js";
 
 const MOST_SUGGESTIONS = 200;
 
 export async function sharingTab({ item, etag }) {
+  const key = `sharing of ${item.uid}`;
+  const draft = resumeDraft(key, { item, etag });
+  if (draft) return draft;
   const entries = [...item.sharing.role_settings];
   const roles = Object.keys(entries[0].roles);
   // The boxes that the user has clicked: `{role: isGranted}` by the name of a user or group.
@@ -24,25 +28,30 @@ export async function sharingTab({ item, etag }) {
     draw().querySelector("tbody tr:last-child input").focus();
   }
 
+  const storedRoles = (id) => stored.role_settings.find((entry) => entry.id === id)?.roles;
+
+  function isChanged() {
+    const differs = ([id, changes]) =>
+      Object.entries(changes).some(([role, isGranted]) => isGranted !== (storedRoles(id)?.[role] === true));
+    return inherit.checked !== inherit.defaultChecked || [...clicked].some(differs);
+  }
+
   async function save() {
-    const role_settings = [...clicked].map(([id, changes]) => ({
-      id,
-      roles: { ...stored.role_settings.find((entry) => entry.id === id)?.roles, ...changes },
-    }));
+    const role_settings = [...clicked].map(([id, changes]) => ({ id, roles: { ...storedRoles(id), ...changes } }));
     const inheritance = inherit.checked !== inherit.defaultChecked && { inherit: inherit.checked };
     try {
       await post(`update/${item.uid}`, { sharing: { role_settings, ...inheritance } }, { etag });
     } catch (error) {
       if (error.status !== 412) throw error;
-      await catchUp();
+      catchUp(await getObject({ uid: item.uid }));
       throw new Error("Nothing was saved, because this object has changed. Check the roles, and save again.");
     }
+    dropDraft(key);
     notify("Saved the sharing.");
     changed();
   }
 
-  async function catchUp() {
-    const newest = await getObject({ uid: item.uid });
+  function catchUp(newest) {
     [stored, etag] = [newest.item.sharing ?? stored, newest.etag];
     const isNew = ({ id }) => clicked.has(id) && stored.role_settings.every((entry) => entry.id !== id);
     const added = entries.filter(isNew).map((entry) => ({ ...entry, roles: {} }));
@@ -52,11 +61,12 @@ export async function sharingTab({ item, etag }) {
     draw();
   }
 
-  return h("form.stack", { onsubmit: action(save, (error) => (problem.textContent = error.message)) },
+  const element = h("form.stack", { onsubmit: action(save, (error) => (problem.textContent = error.message)) },
     draw(),
     await holderChooser(add),
     labelled("Inherit roles from the folders above", inherit),
     h("div.actions.stack", {}, problem, h("div.row", {}, h("button.primary", {}, "Save"))));
+  return keepDraft(key, { element, isChanged, catchUp });
 }
 
 function rolesTable(entries, roles, clicked) {

@@ -5,6 +5,7 @@
 
 import { pathOfUrl } from "./api.js";
 import { fill, h } from "./dom.js";
+import { parseJson, textOf, toNumber } from "./numbers.js";
 import { count } from "./words.js";
 
 const isUpload = (schema) => schema.anyOf?.[0].contentEncoding === "base64";
@@ -17,7 +18,7 @@ export function widgetFor(schema) {
   if (items.enum) return choice(items.enum, true);
   if (isUpload(schema)) return upload();
   if (isReference(schema)) return reference();
-  if (isReference(items)) return lines("One path or uid on each line.", ({ url }) => pathOfUrl(url));
+  if (isReference(items)) return references();
   if (isLine(items)) return lines("One on each line.");
   if (type === "boolean") return checkbox();
   if (type === "integer" || type === "number") return number(schema);
@@ -45,23 +46,37 @@ const text = (control) => typed(control, String, (value) => value || null);
 
 const date = () => typed(h("input", { type: "date" }), String, orNull(String));
 
-const reference = () =>
-  typed(h("input", { type: "text" }), ({ url }) => pathOfUrl(url), orNull(String), "A path or a uid.");
+/** A target is shown by its path but sent by its uid, as the path may be another's by then. */
+function targets() {
+  const uids = new Map();
+  const toLine = ({ url, uid }) => {
+    uids.set(pathOfUrl(url), uid);
+    return pathOfUrl(url);
+  };
+  return { toLine, fromLine: (line) => uids.get(line) ?? line };
+}
+
+function reference() {
+  const { toLine, fromLine } = targets();
+  return typed(h("input", { type: "text" }), toLine, orNull(fromLine), "A path or a uid.");
+}
+
+const references = () => lines("One path or uid on each line.", targets());
 
 function number({ type, minimum, maximum }) {
   const step = type === "integer" ? 1 : "any";
-  return typed(h("input", { type: "number", min: minimum, max: maximum, step }), String, orNull(Number));
+  return typed(h("input", { type: "number", min: minimum, max: maximum, step }), textOf, orNull(toNumber));
 }
 
-function lines(hint, toLine = String) {
-  const fromText = (value) => value.split("\n").map((line) => line.trim()).filter(Boolean);
+function lines(hint, { toLine = String, fromLine = String } = {}) {
+  const fromText = (value) => value.split("\n").map((line) => line.trim()).filter(Boolean).map(fromLine);
   return typed(h("textarea", { rows: 2 }), (values) => values.map(toLine).join("\n"), fromText, hint);
 }
 
 function json() {
   const parse = (value) => {
     try {
-      return JSON.parse(value);
+      return parseJson(value);
     } catch (error) {
       throw new Error(`is not valid JSON (${error.message})`);
     }
@@ -70,8 +85,9 @@ function json() {
   return typed(control, (value) => JSON.stringify(value, null, 2), orNull(parse), "JSON.");
 }
 
-/** In the browser's time zone, whose offset is sent along. */
+/** In the browser's time zone, or with `keepsZone` in that of the value shown. The offset is sent along. */
 function dateTime() {
+  let ownOffset;
   const pad = (value) => String(value).padStart(2, "0");
   const toLocal = (iso) => {
     const moment = new Date(iso);
@@ -82,7 +98,17 @@ function dateTime() {
     const minutes = Math.abs(east);
     return `${local}${east < 0 ? "-" : "+"}${pad(Math.floor(minutes / 60))}:${pad(minutes % 60)}`;
   };
-  return typed(h("input", { type: "datetime-local" }), toLocal, orNull(withOffset));
+  const toText = (iso) => (ownOffset ? iso.slice(0, 16) : toLocal(iso));
+  const fromText = (local) => (ownOffset ? local + ownOffset : withOffset(local));
+  const plain = typed(h("input", { type: "datetime-local" }), toText, orNull(fromText));
+  return {
+    ...plain,
+    keepsZone: false,
+    show(iso) {
+      ownOffset = this.keepsZone && /(Z|[+-]\d\d:\d\d)$/.exec(iso ?? "")?.[0];
+      plain.show(iso);
+    },
+  };
 }
 
 function checkbox() {
@@ -92,12 +118,12 @@ function checkbox() {
 
 function choice(values, multiple) {
   const offered = multiple ? values : [null, ...values];
-  const options = offered.map((value) => h("option", {}, String(value ?? "")));
+  const options = offered.map((value) => h("option", {}, textOf(value ?? "")));
   return {
     control: h("select", { multiple }, options),
     show(value) {
-      const chosen = [value ?? null].flat();
-      options.forEach((option, index) => (option.selected = chosen.includes(offered[index])));
+      const chosen = [value ?? null].flat().map((each) => JSON.stringify(each));
+      options.forEach((option, index) => (option.selected = chosen.includes(JSON.stringify(offered[index]))));
     },
     read() {
       const chosen = offered.filter((_, index) => options[index].selected);
