@@ -3,7 +3,7 @@
 from helpers import shared
 
 READERS = ("first", "second")
-_KEYS = "uid,path,title,review_state"
+_KEYS = "uid,path,title,review_state,relatedItems"
 
 
 class Follower:
@@ -46,6 +46,7 @@ def random_write(rng, send):
     changes = [
         {"title": word},
         {"id": word},
+        {"relatedItems": [each["uid"] for each in rng.sample(found, min(2, len(found)))]},
         {"transition": "publish"},
         {"transition": "publish"},
         {"transition": "retract"},

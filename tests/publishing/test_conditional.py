@@ -52,6 +52,31 @@ def test_a_stale_write_is_refused_in_every_family(site, admin, page):
     write(admin, update, "*", {"title": "Four"})
 
 
+def test_each_tag_guards_its_own_object(admin, folder):
+    one, two = admin.create("document", folder), admin.create("document", folder)
+    tags = ", ".join(etag(admin, each["uid"]) for each in (one, two))
+    admin.update(two, title="Newer")
+    write(
+        admin, "update", tags, [{"uid": each["uid"], "title": "Lost"} for each in (one, two)], 412
+    )
+    write(admin, f"update/{two['uid']}", etag(admin, folder["uid"]), {"title": "Lost"}, 412)
+    write(admin, f"update/{one['uid']}", tags, {"title": "Kept"})
+
+
+@pytest.mark.parametrize("family", ["bedita", "photon"])
+def test_other_families_give_tags_too(site, admin, page, family):
+    docid = docid_of(site, page)
+    url = target = f"/Plone/@@API/photon/documents/{docid}"
+    body = {"title": "Two"}
+    if family == "bedita":
+        target = "/Plone/@@API/bedita/v1/objects"
+        url, body = f"{target}/{docid}", {"data": body | {"id": docid}}
+    first = etag(admin, url)
+    admin.http.get(url, headers={"If-None-Match": first}, status=304)
+    assert write(admin, target, first, body).headers["ETag"] == etag(admin, url)
+    write(admin, target, first, body, 412)
+
+
 def test_no_shared_cache_may_keep_an_answer(admin):
     file = admin.create("file", file=b64(b"Words"))
     urls = [file["url"], file["file"]["download"], f"/Plone/resolveuid/{file['uid']}", "nosuch"]

@@ -52,6 +52,28 @@ def test_rights_and_dates_count_without_a_write_to_the_object(admin, member, mon
     assert reader.news() == {"later": "created"}
 
 
+def test_a_relation_counts_only_while_its_target_is_seen(admin, anonymous):
+    target, hidden = admin.create("document"), admin.create("document")
+    links = [target["uid"], hidden["uid"]]
+    page = admin.create("document", relatedItems=links, transition="publish")
+    reader = Reader(anonymous, page=page, target=target)
+    for action in ("delete", "trash/restore"):
+        admin.post(f"{action}/{hidden['uid']}")
+        assert reader.news() == {}
+    steps = [
+        ("update", {"transition": "publish"}, "created"),
+        ("update", {"id": "other"}, "moved"),
+        ("delete", {}, "deleted"),
+        ("trash/restore", {}, "created"),
+    ]
+    for action, record, expected in steps:
+        admin.post(f"{action}/{target['uid']}", record)
+        assert reader.news() == {"target": expected, "page": "updated"}
+    for action in ("delete", "trash/purge"):
+        admin.post(f"{action}/{target['uid']}")
+    assert reader.news() == {"target": "deleted", "page": "updated"}
+
+
 def test_it_starts_with_everything_in_pages_and_loads_no_object(site, admin):
     uids = [each["uid"] for each in admin.post("document/create/0", [{}] * 5)["items"]]
     pages = [admin.get("changes", limit=2)]

@@ -191,3 +191,35 @@ def test_what_photon_exported_comes_back(seeds, admin):
 )
 def test_what_can_be_read_one_way_needs_no_option(convention, text, standard):
     assert convention.standard(text, None, "") == standard
+
+
+@pytest.mark.parametrize(
+    ("number", "pattern", "text"),
+    [
+        (123456, "000\\-0000", "012-3456"),
+        (15550123456, '\\(000\\)" "000\\-0000', "(1555) 012-3456"),
+        (42, "00000", "00042"),
+        (1.1, "0.00", "1.10"),
+        (1.125, "0.00", "1.125"),
+    ],
+)
+def test_a_number_in_a_text_field_keeps_what_its_format_shows(seeds, number, pattern, text):
+    book, data = openpyxl.Workbook(), io.BytesIO()
+    book.active["A1"], book.active["A2"] = "name", number
+    book.active["A2"].number_format = pattern
+    book.save(data)
+    seeds.load(data.getvalue())
+    assert seeds.take(["name"]) == [(text,)]
+
+
+def test_text_that_mentions_a_tag_stays_text(seeds):
+    seeds.load("name,notes\nA,Use </div> if a<b and c>d\nB,<i class='x'>Sow</i>\n")
+    (plain,), (marked,) = seeds.take(["notes"])
+    assert "Use &lt;/div&gt; if a&lt;b and c&gt;d" in plain
+    assert marked.endswith(">Sow</i>")
+
+
+def test_columns_that_disagree_settle_no_date(seeds):
+    rows = "title,start,end\nA,13/02/2031,02/14/2031\nB,02/03/2031,03/04/2031\n"
+    refusal = seeds.refusal(rows, type_name="Event", folder="events")
+    assert "(start) is written as with --dates dmy, and column C (end)" in refusal

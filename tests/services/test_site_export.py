@@ -179,3 +179,22 @@ def test_the_commands(objpub_start, tmp_path, monkeypatch):
     assert added.stdout == "Imported 1 rows as Document into /Plone.\n"
     copy = objpub_start(data="copy")
     assert sorted(ids(Client(copy, "member", member.password))) == ["leek", "page"]
+
+
+def test_an_import_over_later_edits_can_be_reverted(objpub_start, tmp_path):
+    site = objpub_start()
+    admin, other = site.admin, site.admin.create("document")
+    page = admin.create("document", title="First")
+    admin.update(page, title="Exported")
+    export(site, tmp_path / "site.zip")
+    admin.update(page, title="Later", relatedItems=[other["uid"]], transition="publish")
+    for _ in range(2):
+        load(site, tmp_path / "site.zip")
+    history = f"history/{page['uid']}"
+    assert [each["version"] for each in admin.get(history)["items"]] == [5, 4, 3, 2, 1]
+    assert admin.get(f"{history}/3")["review_state"] == "published"
+    reverted = admin.post(f"{history}/3/revert")["items"][0]
+    assert (reverted["title"], reverted["relatedItems"][0]["uid"]) == ("Later", other["uid"])
+    copy = objpub_start(data="copy")
+    load(copy, tmp_path / "site.zip")
+    assert [each["version"] for each in copy.admin.get(history)["items"]] == [2]

@@ -5,6 +5,7 @@ from helpers import b64, database, docid_of, ids, message, run_chore, shared
 from jbackend_client import App
 from photon_client import Panel, field
 
+from objpub.runtime.database import REPOSITORY_KEY
 from objpub.services import trash
 
 BEDITA = "/Plone/@@API/bedita/v1/objects"
@@ -151,3 +152,82 @@ def test_entries_wait_for_their_module_and_obey_its_rules(site, admin):
     panel.module("seeds", code, field("weight"))
     restore(admin, entry, parent_path="/Plone/seeds")
     assert [panel.entry("seeds", entry["id"])[key] for key in ("code", "weight")] == ["A", None]
+
+
+def test_roles_above_a_deleted_folder_count_as_they_are_now(admin, member, folder):
+    admin.update(folder, sharing=shared(member, "Editor"))
+    box = admin.create("folder", folder, id="box")
+    early, late = (admin.create("document", box, id=name) for name in ("early", "late"))
+    for each in (early, late, box):
+        delete(admin, each)
+    admin.post(f"trash/purge/{box['uid']}")
+    restore(admin, early)
+    assert (ids(member, "document"), ids(member, "trash")) == (["early"], ["late"])
+    admin.update(folder, sharing=shared(member))
+    assert (ids(member, "document"), ids(member, "trash")) == ([], [])
+    restore(member, late, 403)
+    restore(admin, late)
+    member.get(late["uid"], status=403)
+
+
+def test_a_deleted_folder_rules_as_it_last_did(site, admin, anonymous, folder):
+    file = admin.create("file", folder, file=b64(b"Secret"))
+    delete(admin, file)
+    admin.update(folder, transition="retract")
+    delete(admin, folder)
+    admin.post(f"trash/purge/{folder['uid']}")
+    run_chore(site, trash.purge_expired)
+    restore(admin, file)
+    anonymous.get(file["uid"], status=401)
+    run_chore(site, trash.purge_expired)
+    with database(site).transaction() as connection:
+        assert not connection.root()[REPOSITORY_KEY].trash.lost_folders
+
+
+def test_closed_content_can_be_put_back_and_not_taken_elsewhere(admin, member, folder):
+    admin.update(folder, sharing=shared(member, "Editor", "Contributor"))
+    mine, box, open_box = (admin.create("folder", folder) for _ in range(3))
+    admin.create("document", box, sharing={"inherit": False})
+    admin.create("document", open_box)
+    for each in (box, open_box):
+        delete(admin, each)
+    assert "closed to you" in message(restore(member, box, 403, parent_uid=mine["uid"]))
+    restore(member, box)
+    restore(member, open_box, parent_uid=mine["uid"])
+
+
+def test_an_owner_whose_folder_is_gone_is_told_to_name_another(admin, member, folder):
+    admin.update(folder, sharing=shared(member, "Contributor"))
+    page = member.create("document", folder)
+    delete(member, page)
+    delete(admin, folder)
+    assert "parent_uid" in message(restore(member, page, 403))
+
+
+def test_a_bedita_section_gets_its_contents_back(admin, anonymous, folder):
+    for name in "abc":
+        admin.create("document", folder, id=name, transition="publish")
+    admin.post(f"{BEDITA}/1/children", {"data": {"child_id": "b"}}, 201)
+    before = anonymous.get(f"{BEDITA}/folder/children")["data"]["objects"]
+    admin.http.delete(f"{BEDITA}/folder", status=204)
+    restore(admin, folder)
+    after = anonymous.get(f"{BEDITA}/folder/children")["data"]["objects"]
+    assert [each["id"] for each in after] == [each["id"] for each in before]
+    assert children(admin, folder) == ["a", "c"]
+
+
+@pytest.mark.parametrize("with_folder", [True, False])
+def test_entries_come_back_to_the_folder_of_their_module(site, admin, with_folder):
+    panel = Panel(site, admin)
+    panel.module("seeds", field("code"))
+    early, _ = (panel.post("seeds", {"slug": name})["entry"] for name in ("early", "late"))
+    home = admin.get("get", path="/Plone/seeds")
+    delete(admin, early)
+    panel.delete("modules/seeds")
+    panel.module("seeds", field("code"))
+    if with_folder:
+        restore(admin, home)
+    restore(admin, early)
+    panel.add("seeds", slug="new")
+    found = ids(admin, path="/Plone/seeds", depth=1)
+    assert sorted(found) == ["early", *["late"] * with_folder, "new"]

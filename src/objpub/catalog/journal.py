@@ -20,13 +20,15 @@ class Changes(NamedTuple):
     # What held before, for the documents of which it no longer does.
     effects: dict[Effect, BitMap]
     dates: dict[int, Dates]
+    # For each of the deleted, the documents that had a relation to it.
+    unlinked: dict[int, list[int]]
 
 
 class Journal:
     """It is told of each change just before the catalog is."""
 
     def __init__(self) -> None:
-        self.changes = Changes(BitMap(), BitMap(), BitMap(), {}, {}, {})
+        self.changes = Changes(BitMap(), BitMap(), BitMap(), {}, {}, {}, {})
         self._with_effect = BitMap()
 
     def indexing(self, catalog: Catalog, docid: int, values: Any) -> None:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from BTrees.OOBTree import OOBTree
 from persistent import Persistent
+from pyroaring import BitMap
 
 
 class Link(NamedTuple):
@@ -34,6 +35,14 @@ class Relations(Persistent):
 
     def sources(self, target: int, name: str) -> list[int]:
         return [key[2] for key in self._backward.keys(*_span(target, name))]
+
+    def sources_of_any(self, targets: BitMap) -> Iterator[int]:
+        """Leaps over the targets that have no links, which are most."""
+        at = 0
+        while at < len(targets) and (key := next(self._backward.iterkeys((targets[at],)), None)):
+            if (target := key[0]) in targets:
+                yield from (each[2] for each in self._backward.keys((target,), (target + 1,)))
+            at = targets.rank(target)
 
     def names(self, source: int) -> list[str]:
         return list(_names_in(self._forward, source))

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
+from BTrees.IOBTree import IOBTree
 from BTrees.OOBTree import OOBTree, OOTreeSet
 from persistent import Persistent
 
@@ -19,17 +21,34 @@ class Trashed(Persistent):
     # A serialised bitmap of the subtree.
     docs: bytes
     path: str
-    # Its folder, that one's, and so on up to the site.
-    ancestors: tuple[int, ...]
+    folder: int
     deleted: datetime
     deleted_by: str
-    # What ruled it, for when its folder is gone too.
-    state: tuple[str, str] | None
-    roles: dict[str, set[str]]
     # For each module with entries in it, the type of each field.
     schemas: dict[str, dict[str, int]]
     # Users and groups that have been deleted since.
     revoked: tuple[str, ...] = ()
+
+
+class LostFolder(NamedTuple):
+    """A deleted folder goes on ruling what was deleted from it earlier, even once it is purged."""
+
+    parent: int
+    state: tuple[str, str] | None
+    roles: dict[str, tuple[str, ...]]
+    inherits_roles: bool
+    deleted: datetime
+    # If the server had made it for itself.
+    purpose: str
+
+
+class Whereabouts(NamedTuple):
+    """The nearest folder that is still there, and what rules a deleted object from below that."""
+
+    folder: int
+    state: tuple[str, str] | None
+    roles: dict[str, set[str]]
+    inherits_roles: bool
 
 
 class Trash(Persistent):
@@ -39,6 +58,7 @@ class Trash(Persistent):
         self._by_time = OOTreeSet()
         # Links of which one end, or both, is in the trash.
         self.links = Relations()
+        self.lost_folders = IOBTree()
 
     def __iter__(self) -> Iterator[Trashed]:
         """The oldest first."""
@@ -57,6 +77,29 @@ class Trash(Persistent):
     def newest_with(self, uid: str) -> Trashed | None:
         found = list(self._by_uid.values((uid,), (uid + "\0",)))
         return found[-1] if found else None
+
+    def whereabouts(self, entry: Trashed) -> Whereabouts:
+        content, folder = entry.content, entry.folder
+        state, inherits = content.workflow_state, content.inherits_roles
+        grants = list(content.local_roles.items())
+        while lost := self.lost_folders.get(folder):
+            grants += lost.roles.items() if inherits else ()
+            folder, state = lost.parent, state or lost.state
+            inherits = inherits and lost.inherits_roles
+        roles: dict[str, set[str]] = {}
+        for who, own in grants:
+            if who not in entry.revoked:
+                roles.setdefault(who, set()).update(own)
+        return Whereabouts(folder, state, roles, inherits)
+
+    def idle_lost_folders(self) -> list[int]:
+        """Those that went before anything that is still here."""
+        oldest = next(iter(self), None)
+        return [
+            docid
+            for docid, lost in self.lost_folders.items()
+            if oldest is None or lost.deleted < oldest.deleted
+        ]
 
 
 def _key(entry: Trashed) -> tuple[str, float]:

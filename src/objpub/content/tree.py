@@ -25,6 +25,10 @@ def children_of(content: Content) -> Iterator[Content]:
     return iter(content._children or ())
 
 
+def has_held_children(content: Content) -> bool:
+    return content._children is not None
+
+
 def top_down(content: Content) -> Iterator[Content]:
     """The object and all below it, each folder before what it holds."""
     yield content

@@ -19,6 +19,7 @@ from objpub.security.roles import SHARE, VIEW
 
 # A proxy that compresses makes a tag weak, and some clients drop its quotes.
 _TAG = re.compile(r"\b([0-9]{1,10})\.([0-9a-f]{16})\.[0-9a-f]{16}\b")
+_STALE = "The object has changed since you fetched it, so nothing was saved (If-Match)"
 
 
 def tag(request: Any, docid: int, answer: Any) -> None:
@@ -49,13 +50,16 @@ def guarded_write(request: Any) -> Iterator[None]:
         docid for docid, state in sent if docid in viewable and state == _state(visit, docid)
     }
     if not current:
-        raise PreconditionFailed(
-            "The object has changed since you fetched it, so nothing was saved (If-Match)"
-        )
+        raise PreconditionFailed(_STALE)
     yield
     paths, changes = visit.catalog.paths, visit.journal.changes
     changed = changes.updated - changes.added
-    if changed and not any(each in current or paths.value_of(each) in current for each in changed):
+    if any(docid in changed for docid, _ in sent if docid not in current):
+        raise PreconditionFailed(_STALE)
+    # A folder's tag guards what moves into it or within it, and no edit of a child.
+    rearranged = (each for each in changed if each in changes.moved or each not in visit.touched)
+    guarded = current.intersection(changed) or current.intersection(map(paths.value_of, rearranged))
+    if changed and not guarded:
         raise PreconditionFailed("If-Match has the ETag of another object, so nothing was saved")
 
 

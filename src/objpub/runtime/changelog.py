@@ -33,7 +33,7 @@ class ChangeLog:
         counters, previous = self._counters, self.last
         stamp = self._advance()
         effects = {effect: _packed(docs) for effect, docs in changes.effects.items()}
-        plain = (*map(_packed, changes[:3]), changes.gone, effects, changes.dates)
+        plain = (*map(_packed, changes[:3]), changes.gone, effects, changes.dates, changes.unlinked)
         counters.recent_changes += pickle.dumps((stamp, previous, plain), 5)
         if len(counters.recent_changes) > _PAGE_BYTES:
             self._pages[stamp], counters.recent_changes = Packed(counters.recent_changes), b""
@@ -79,6 +79,6 @@ def _unpacked(data: bytes) -> BitMap:
 
 
 def _changes(added: bytes, updated: bytes, moved: bytes, *rest: Any) -> Changes:
-    gone, effects, dates = rest
+    gone, effects, *plain = rest
     before = {effect: _unpacked(docs) for effect, docs in effects.items()}
-    return Changes(_unpacked(added), _unpacked(updated), _unpacked(moved), gone, before, dates)
+    return Changes(_unpacked(added), _unpacked(updated), _unpacked(moved), gone, before, *plain)

@@ -248,6 +248,16 @@ class Visit:
         self.require_writing()
         self._unindexed[content.docid] = content
 
+    def reindex_unchanged(self, docs: BitMap) -> None:
+        """For objects whose links' targets came or went. The feed tells only those who saw that."""
+        self.flush()
+        updated = self.journal.changes.updated
+        unchanged = docs - updated
+        for docid in docs:
+            self.reindex(self.repository.objects[docid])
+        self.flush()
+        updated.difference_update(unchanged)
+
     def unindex(self, content: Content) -> None:
         self.require_writing()
         self.journal.unindexing(self.catalog, content.docid, content.uid)

@@ -60,7 +60,10 @@ def page_after(visit: Visit, cursor: str | None, limit: int) -> Page:
     after = _seen_at(visit, end, later)
     moved = union(each.moved | each.added for each in between)
     updated = union(docs for each in between for docs in (each.updated, *each.effects.values()))
-    changed = (before ^ after) | ((moved | updated) & after)
+    shifted = (before ^ after) | (moved & after)
+    if start:
+        updated |= _linking_to(visit, shifted, between + later)
+    changed = shifted | (updated & after)
     changed.remove_range(0, done + 1)
     docids = list(changed[:limit])
     gone = {docid: uid for _, each in entries for docid, uid in each.gone.items()}
@@ -106,6 +109,14 @@ def _seen_at(visit: Visit, point: _Point, since: list[Changes]) -> BitMap:
     return permitted[VIEW] - (inactive - permitted[EDIT]) - BitMap([SITE_DOCID])
 
 
+def _linking_to(visit: Visit, targets: BitMap, since: list[Changes]) -> BitMap:
+    """An answer shows a relation's target only while the reader sees it, and with its path."""
+    found = BitMap(visit.repository.relations.sources_of_any(targets))
+    for changes in since:
+        found.update(*(each for docid, each in changes.unlinked.items() if docid in targets))
+    return found
+
+
 def _now(visit: Visit) -> _Point:
     ids, roles = list(visit.principal.ids), sorted(visit.principal.roles)
     return _Point(ChangeLog(visit.repository).last, time.time_ns() // 1000, ids, roles)
@@ -113,6 +124,9 @@ def _now(visit: Visit) -> _Point:
 
 def _cursor(visit: Visit, start: _Point | None, end: _Point | None = None, done: int = 0) -> str:
     """Signed, because it says what rights its reader had."""
+    if start and end and start.ids == end.ids:
+        # A long list of groups would otherwise be in the URL twice.
+        end = replace(end, ids=[])
     claims: dict[str, Any] = {
         "at": [*(each and astuple(_masked(visit, each)) for each in (start, end)), done],
         "for": visit.user.id if visit.user else 0,
@@ -130,6 +144,8 @@ def _read(visit: Visit, cursor: str) -> tuple[_Point | None, _Point | None, int]
     if claims["rules"] != _digest_of_workflows(visit):
         raise _too_old()
     start, end = (_masked(visit, _Point(*each)) if each else None for each in claims["at"][:2])
+    if start and end and not end.ids:
+        end = replace(end, ids=start.ids)
     return start, end, claims["at"][2]
 
 

@@ -6,13 +6,14 @@ from pyroaring import BitMap
 
 from objpub.content import tree
 from objpub.content.objects import Content
+from objpub.content.relations import Link
 from objpub.content.types import DEFAULT_WORKFLOW
 from objpub.errors import Invalid, NotFound
 from objpub.runtime.repository import UNFILED
 from objpub.runtime.visit import Visit
 from objpub.security import policy
 from objpub.security.roles import ANONYMOUS, DELETE, EDIT
-from objpub.services import editing, folders, moving, recording, search, sharing
+from objpub.services import editing, folders, moving, recording, search, sharing, trash
 from objpub.services.memory import sparingly
 
 
@@ -115,8 +116,19 @@ def delete_keeping_contents(visit: Visit, folder: Content) -> None:
     if not BitMap(contents) <= visit.permitted(DELETE):
         raise visit.refusal("delete this folder, because it holds content that you may not move")
     for docid in sparingly(contents, visit.release_memory):
-        unfile(visit, visit.repository.objects[docid], doomed)
+        content = visit.repository.objects[docid]
+        place = Link(catalog.paths.value_of(docid), None, content.folder_position)
+        visit.repository.trash.links.put(docid, trash.SHOWN_IN, place)
+        unfile(visit, content, doomed)
     moving.delete(visit, folder)
+
+
+def show_again(visit: Visit, content: Content, folder: Content) -> None:
+    """Once one of the two is back from the trash."""
+    if content.__parent__ is folders.find(visit, UNFILED) and not content.type_info.folderish:
+        _rehome(visit, content, folder)
+    elif folder.docid not in content.placements:
+        tree.children(folder).host(content)
 
 
 def _next_home(visit: Visit, content: Content, doomed: BitMap) -> Content:

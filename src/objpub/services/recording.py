@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from copy import deepcopy
+from datetime import UTC, datetime
 from typing import Any
 
 from objpub.content.fields import Secret
@@ -30,15 +31,41 @@ def field_changes(visit: Visit, content: Content, names: Iterable[str]) -> Itera
         content_type.fields
     )
     if changed := [name for name in before if name in old or name in links]:
-        change = _change(visit, content)
-        change.fields = tuple(dict.fromkeys((*change.fields, *changed)))
-        kept = (name for name in old if not isinstance(content_type.fields.get(name), Secret))
-        change.old_values = {name: old[name] for name in kept} | change.old_values
+        _note(visit, content, changed, old)
+
+
+@contextmanager
+def overwriting(visit: Visit, content: Content) -> Iterator[None]:
+    """For an import, which may set any field, the state and the revision, and keeps its dates."""
+    fields, manager = content.type_info.fields, visit.adapt(content, IDataManager)
+    before = {name: _value(content, manager, name) for name in fields if not fields[name].readonly}
+    revision, state = content.revision, content.review_state
+    yield
+    old = {name: v for name, v in before.items() if v != _value(content, manager, name)}
+    if old or state != content.review_state:
+        content.revision = max(content.revision, revision + 1)
+        _note(visit, content, list(old), old).time = datetime.now(UTC)
+        if state != content.review_state:
+            transition(visit, content, "import", str(state))
+
+
+def arrived_edited(content: Content) -> None:
+    """An export has no history, so an object's begins at the revision that it came with."""
+    if content.revision > 1:
+        current_change(content, content.modified_by, 1).is_cut = True
 
 
 def transition(visit: Visit, content: Content, name: str, old_state: str) -> None:
     change = _change(visit, content)
     change.transitions += ((name, old_state, str(content.review_state)),)
+
+
+def _note(visit: Visit, content: Content, names: list[str], old: dict[str, Any]) -> Change:
+    change, fields = _change(visit, content), content.type_info.fields
+    change.fields = tuple(dict.fromkeys((*change.fields, *names)))
+    kept = (name for name in old if not isinstance(fields.get(name), Secret))
+    change.old_values = {name: old[name] for name in kept} | change.old_values
+    return change
 
 
 def _change(visit: Visit, content: Content) -> Change:

@@ -6,14 +6,15 @@ from objpub.content import tree
 from objpub.content.fields import Relation
 from objpub.content.objects import Content
 from objpub.content.schemas import IMetadata
-from objpub.content.trash import Trashed
+from objpub.content.trash import Trashed, Whereabouts
 from objpub.errors import Conflict, shown
 from objpub.interfaces import IAfterAdd, IBeforeAdd
 from objpub.runtime.visit import Visit
-from objpub.services import editing, reindexing, sharing
+from objpub.security.roles import ADD
+from objpub.services import editing, folders, moving, placing, reindexing, sharing
 from objpub.services.events import announce, watched_subtree
 from objpub.services.memory import sparingly
-from objpub.services.trash import SHOWN_IN
+from objpub.services.trash import SHOWN_IN, holds_closed_content
 
 
 def restore(visit: Visit, entry: Trashed, folder: Content | None = None, name: str = "") -> Content:
@@ -22,10 +23,14 @@ def restore(visit: Visit, entry: Trashed, folder: Content | None = None, name: s
     content, repository = entry.content, visit.repository
     if missing := entry.schemas.keys() - visit.model.modules.keys():
         raise Conflict(f"It holds entries of the module {min(missing)}; create that again first")
-    parent = folder or next(filter(None, map(repository.by_docid, entry.ancestors)))
-    is_home = parent.docid == entry.ancestors[0]
+    place = repository.trash.whereabouts(entry)
+    _take_over_purpose(visit, content)
+    parent = folder or _default_folder(visit, entry, place)
+    is_home = parent.docid == entry.folder
     if not is_home:
         editing.require_room(visit, parent)
+        if folder and holds_closed_content(visit, entry):
+            raise visit.refusal("put this elsewhere, as it holds content that is closed to you")
     if (name or content.id) in parent:
         taken = f"{shown(name or content.id)} is taken in {tree.path_of(parent)}"
         raise Conflict(f"id: {taken}; send another `id` or `parent_uid`")
@@ -38,10 +43,10 @@ def restore(visit: Visit, entry: Trashed, folder: Content | None = None, name: s
     elif folder:
         sharing.unpin(content)
     else:
-        _keep_audience(visit, entry, parent)
+        _keep_audience(visit, content, place, parent)
     _register(visit, entry)
-    for docid in BitMap.deserialize(entry.docs):
-        _wake_links(visit, docid)
+    docs = BitMap.deserialize(entry.docs)
+    visit.reindex_unchanged(BitMap(each for docid in docs for each in _wake_links(visit, docid)))
     editing.require_depth(visit, parent, len(visit.catalog.paths.layers(content.docid)))
     for each in watched_subtree(visit, content, IBeforeAdd, IAfterAdd):
         for kind in (IBeforeAdd, IAfterAdd):
@@ -49,10 +54,35 @@ def restore(visit: Visit, entry: Trashed, folder: Content | None = None, name: s
     return content
 
 
-def _keep_audience(visit: Visit, entry: Trashed, parent: Content) -> None:
+def _default_folder(visit: Visit, entry: Trashed, place: Whereabouts) -> Content:
+    """An entry of a module goes to the module's folder, if that has been made anew."""
+    folder, table = visit.repository.objects[place.folder], entry.content.portal_type
+    if lost := visit.repository.trash.lost_folders.get(entry.folder):
+        folder = (lost.purpose == table and folders.find(visit, table)) or folder
+        if not visit.can(ADD, folder):
+            raise visit.refusal(
+                "add content above its folder, which is gone; send `parent_uid` or `parent_path`"
+            )
+    return folder
+
+
+def _take_over_purpose(visit: Visit, content: Content) -> None:
+    """One of the server's own folders replaces the one made since, if that is still empty."""
+    repository = visit.repository
+    lost = repository.trash.lost_folders.get(content.docid)
+    if lost is None or not lost.purpose:
+        return
+    if successor := folders.find(visit, lost.purpose):
+        if visit.catalog.paths.descendants(successor.docid):
+            return
+        moving.delete(visit, successor)
+    repository.own_folders = {**repository.own_folders, lost.purpose: content.docid}
+
+
+def _keep_audience(visit: Visit, content: Content, place: Whereabouts, parent: Content) -> None:
     """Nobody chose this folder, so it must not show the object to more people."""
-    sharing.unpin(entry.content)
-    sharing.pin(entry.content, entry.state, entry.roles)
+    sharing.unpin(content)
+    sharing.pin(content, place.state, place.roles, inherits=place.inherits_roles)
     visit.warnings.append(
         f"Its folder is gone, so it is now in {tree.path_of(parent)}, for those who could see it"
     )
@@ -63,6 +93,7 @@ def _register(visit: Visit, entry: Trashed) -> None:
         if each.uid in visit.repository.docids:
             raise Conflict(f"The site has another object with the uid {each.uid} by now")
         visit.repository.register_again(each)
+        visit.repository.trash.lost_folders.pop(each.docid, None)
         if not each.local_roles.keys().isdisjoint(entry.revoked):
             kept = each.local_roles.keys() - entry.revoked
             each.local_roles = {who: each.local_roles[who] for who in sorted(kept)}
@@ -80,8 +111,8 @@ def _drop_stale_values(visit: Visit, content: Content, then: dict[str, int]) -> 
             delattr(content, attribute)
 
 
-def _wake_links(visit: Visit, docid: int) -> None:
-    """A link whose other end is still in the trash goes on waiting."""
+def _wake_links(visit: Visit, docid: int) -> list[int]:
+    """Return their sources. A link whose other end is still in the trash goes on waiting."""
     repository = visit.repository
     waiting, objects = repository.trash.links, repository.objects
     places = [(docid, link.target, link.priority) for link in waiting.links(docid, SHOWN_IN)]
@@ -91,14 +122,13 @@ def _wake_links(visit: Visit, docid: int) -> None:
         if guest in objects and folder in objects:
             waiting.unlink(guest, SHOWN_IN, folder)
             if objects[guest].__parent__ is not objects[folder]:
-                tree.children(objects[folder]).host(objects[guest])
+                placing.show_again(visit, objects[guest], objects[folder])
                 tree.children(objects[folder]).put_back(objects[guest], position or 0)
 
     def is_wanted(source: int, name: str, target: int) -> bool:
         return source in objects and target in objects and _has_room(visit, objects[source], name)
 
-    for source in waiting.hand_over(docid, repository.relations, is_wanted):
-        visit.reindex(objects[source])
+    return waiting.hand_over(docid, repository.relations, is_wanted)
 
 
 def _has_room(visit: Visit, source: Content, relation: str) -> bool:

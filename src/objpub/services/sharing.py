@@ -48,8 +48,14 @@ def share(
     content.local_roles = {who: roles for who, roles in local_roles.items() if roles}
 
 
-def pin(content: Content, state: tuple[str, str] | None, roles: Mapping[str, set[str]]) -> None:
-    """Give an object these roles and no inherited ones, and a state if it has none of its own."""
+def pin(
+    content: Content,
+    state: tuple[str, str] | None,
+    roles: Mapping[str, set[str]],
+    *,
+    inherits: bool = False,
+) -> None:
+    """Give an object these roles, and a state if it has none of its own."""
     added = {
         who: tuple(own.difference(content.local_roles.get(who, ()))) for who, own in roles.items()
     }
@@ -60,7 +66,7 @@ def pin(content: Content, state: tuple[str, str] | None, roles: Mapping[str, set
     }
     content.workflow_state = content.workflow_state or state
     content.local_roles = {who: tuple(sorted(own)) for who, own in roles.items()}
-    content.inherits_roles = False
+    content.inherits_roles = inherits
 
 
 def unpin(content: Content) -> None:

@@ -1,6 +1,7 @@
 """Putting subtrees in the trash, and removing them from it for good."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from itertools import islice, takewhile
 
@@ -11,7 +12,7 @@ from objpub.content import tree
 from objpub.content.modules import Module
 from objpub.content.objects import Content
 from objpub.content.relations import Link
-from objpub.content.trash import Trashed
+from objpub.content.trash import LostFolder, Trashed
 from objpub.errors import NotFound, shown
 from objpub.runtime.visit import Visit
 from objpub.security import policy
@@ -31,11 +32,9 @@ def put(visit: Visit, content: Content, modules: Mapping[str, Module]) -> None:
         content=content,
         docs=serialized(docs),
         path=tree.path_of(content),
-        ancestors=tuple(each.docid for each in tree.lineage(content.__parent__)),
+        folder=catalog.paths.value_of(content.docid),
         deleted=datetime.now(UTC),
         deleted_by=visit.principal.name or "",
-        state=policy.ruling_state(content),
-        roles=policy.local_roles_on(content),
         schemas={
             table: {field.attribute: field.type for field in module.fields}
             for table, module in modules.items()
@@ -44,18 +43,28 @@ def put(visit: Visit, content: Content, modules: Mapping[str, Module]) -> None:
     )
     repository.trash.add(entry)
     _end_placements(visit, docs)
-    for docid in sparingly(
-        (docid for layer in reversed(layers) for docid in layer), visit.release_memory
-    ):
+    purposes = {docid: purpose for purpose, docid in repository.own_folders.items()}
+    bottom_up = (docid for layer in reversed(layers) for docid in layer)
+    linking = BitMap()
+    for docid in sparingly(bottom_up, visit.release_memory):
         each = repository.objects[docid]
+        if tree.has_held_children(each):
+            repository.trash.lost_folders[docid] = LostFolder(
+                catalog.paths.value_of(docid),
+                each.workflow_state,
+                each.local_roles,
+                each.inherits_roles,
+                entry.deleted,
+                purposes.get(docid, ""),
+            )
         visit.unindex(each)
-        for source in repository.relations.hand_over(
-            docid, repository.trash.links, lambda *_: True
-        ):
-            if source not in docs:
-                visit.reindex(repository.objects[source])
+        sources = repository.relations.hand_over(docid, repository.trash.links, lambda *_: True)
+        if outside := BitMap(sources) - docs:
+            visit.journal.changes.unlinked[docid] = list(outside)
+            linking |= outside
         repository.unregister(each)
     tree.detach(content)
+    visit.reindex_unchanged(linking)
 
 
 def restorable(visit: Visit) -> list[Trashed]:
@@ -102,8 +111,14 @@ def purge_expired(visit: Visit) -> None:
         for entry in expired():
             purge(visit, entry)
 
+    def forget_folders() -> None:
+        for docid in visit.repository.trash.idle_lost_folders():
+            del visit.repository.trash.lost_folders[docid]
+
     while days and expired():
         visit.commit(purge_some)
+    if visit.repository.trash.idle_lost_folders():
+        visit.commit(forget_folders)
 
 
 def revoke(visit: Visit, name: str) -> None:
@@ -112,20 +127,36 @@ def revoke(visit: Visit, name: str) -> None:
         entry.revoked += (name,)
 
 
+def holds_closed_content(visit: Visit, entry: Trashed) -> bool:
+    """Whether, were it still there, the user could not see all that is in it."""
+    principal, (top_state, top_roles) = visit.principal, _standing(visit, entry)
+    then = replace(principal, ids=tuple(set(principal.ids).difference(entry.revoked)))
+    for each in sparingly(tree.top_down(entry.content), visit.release_memory):
+        roles = policy.roles_on(then, each)
+        if entry.content in policy.role_sources(each):
+            roles |= top_roles
+        state = visit.app.workflows.state(policy.ruling_state(each) or top_state)
+        if not state.roles_with(VIEW) & roles:
+            return True
+    return False
+
+
 def _may_restore(visit: Visit, entry: Trashed) -> bool:
-    """Whoever could delete it, were it still there."""
-    principal, content = visit.principal, entry.content
-    if principal.roles & ADMINISTRATORS:
+    if visit.principal.roles & ADMINISTRATORS:
         return True
-    parent = visit.repository.by_docid(entry.ancestors[0])
-    stored = content.local_roles if parent else entry.roles
-    roles = set(principal.roles).union(
-        *(stored.get(name, ()) for name in principal.ids if name not in entry.revoked)
-    )
-    if parent and content.inherits_roles:
-        roles |= policy.roles_on(principal, parent)
-    state = visit.app.workflows.state(entry.state)
-    return all(state.roles_with(permission) & roles for permission in (VIEW, DELETE))
+    state, roles = _standing(visit, entry)
+    rules = visit.app.workflows.state(state)
+    return all(rules.roles_with(permission) & roles for permission in (VIEW, DELETE))
+
+
+def _standing(visit: Visit, entry: Trashed) -> tuple[tuple[str, str] | None, set[str]]:
+    """The state that would rule it, were it still there, and the user's roles on it."""
+    principal, place = visit.principal, visit.repository.trash.whereabouts(entry)
+    folder = visit.repository.objects[place.folder]
+    roles = set(principal.roles).union(*(place.roles.get(name, ()) for name in principal.ids))
+    if place.inherits_roles:
+        roles |= policy.roles_on(principal, folder)
+    return place.state or policy.ruling_state(folder), roles
 
 
 def _end_placements(visit: Visit, docs: BitMap) -> None:

@@ -16,6 +16,8 @@ _MOST_ROWS = 2**20
 _LARGEST_UNPACKED = 4 * LARGEST_FILE
 # How a workbook writes a character that XML cannot hold, such as a carriage return.
 _ESCAPED = re.compile("_x(00[01][0-9A-Fa-f])_")
+# Such as 00000 or (000) 000-0000.
+_CODE_MASK = re.compile(r"\(?0[0 ()-]{0,40}0")
 _NO_RESULT = Unreadable(
     "has a formula without a result; open the file in a spreadsheet and save it"
 )
@@ -99,7 +101,21 @@ def _value(cell: Any) -> Any:
     # A spreadsheet shows 15 digits, which hides the noise of binary fractions.
     number = value if isinstance(value, int) else float(f"{value:.15g}")
     number = int(number) if isinstance(number, float) and number.is_integer() else number
-    pattern = cell.number_format or ""
-    if re.fullmatch("0{2,30}", pattern) and isinstance(number, int):
-        return Number(number, f"{number:0{len(pattern)}}")
-    return Number(number, f"{number * 100:.15g}%" if pattern.endswith("%") else str(number))
+    return Number(number, _as_shown(number, cell.number_format or ""))
+
+
+def _as_shown(number: float, pattern: str) -> str:
+    """For a text field. Codes and versions keep the zeros that their format shows."""
+    if pattern.endswith("%"):
+        return f"{number * 100:.15g}%"
+    if decimals := re.fullmatch(r"0\.(0{1,15})", pattern):
+        text = f"{number:.{len(decimals[1])}f}"
+        return text if float(text) == number else str(number)
+    mask = re.sub(r'[\\"]', "", pattern)
+    if not (_CODE_MASK.fullmatch(mask) and isinstance(number, int) and number >= 0):
+        return str(number)
+    digits = f"{number:0{mask.count('0')}}"
+    # The first place takes the digits that the mask has no room for.
+    surplus = len(digits) - mask.count("0") + 1
+    places = iter([digits[:surplus], *digits[surplus:]])
+    return re.sub("0", lambda _: next(places), mask)

@@ -6,6 +6,7 @@ from pyramid.response import Response
 
 from objpub.content.objects import Content
 from objpub.errors import Invalid, NotFound, shown
+from objpub.publishing import conditional
 from objpub.publishing.routing import route
 from objpub.routes.bedita import filters, object_types, openapi, saving
 from objpub.routes.bedita.admission import TOKEN_PARAMETER, TYPE_ENDPOINT
@@ -44,7 +45,7 @@ def get_object(context: Any, request: Any, object_id: str, plural: str | None = 
     query = filters.query_of(visit)
     if any(query.values()) and not search.find(visit, {**query, "UID": content.uid}):
         raise NotFound(f"The object {shown(object_id)} does not match the filter")
-    return {"object": Formatter(visit).one(content)}
+    return _tagged(request, content)
 
 
 @route("/objects", "bedita.objects", ["POST"], openapi=openapi.SAVE)
@@ -57,7 +58,7 @@ def save_object(context: Any, request: Any) -> dict[str, Any]:
     else:
         content = referred_to(visit, "id", data["id"])
         saving.update(visit, content, data)
-    return {"object": Formatter(visit).one(content)}
+    return _tagged(request, content)
 
 
 @route(OBJECT, "bedita.object", ["DELETE"], openapi=openapi.NO_CONTENT)
@@ -80,6 +81,12 @@ def object_to_change(visit: Visit, object_id: str) -> Content:
 def mark_created(request: Any, path: str) -> None:
     request.response.status_int = 201
     request.response.location = f"{request.visit.links.of_family(FAMILY)}/objects/{path}"
+
+
+def _tagged(request: Any, content: Content) -> dict[str, Any]:
+    answer = {"object": Formatter(request.visit).one(content)}
+    conditional.tag(request, content.docid, answer)
+    return answer
 
 
 def _of_type(visit: Visit, content: Content, plural: str | None) -> Content:

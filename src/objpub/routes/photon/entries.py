@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from objpub.errors import Invalid, TooLarge
+from objpub.publishing import conditional
 from objpub.publishing.bodies import nested_body
 from objpub.publishing.routing import route
 from objpub.routes.photon import openapi
@@ -14,6 +15,7 @@ from objpub.routes.photon.requests import flag, page_of, payload, tables
 from objpub.routes.photon.shaping import Shaper
 from objpub.services.tables.base import CREATE, DELETE, UPDATE, Row, Table
 from objpub.services.tables.conditions import read_filter, read_order
+from objpub.services.tables.content import ContentTable
 
 _TABLE = "/<string:table_name>"
 ENTRY = f"{_TABLE}/<int:entry_id>"
@@ -48,7 +50,7 @@ def get_entry(context: Any, request: Any, table_name: str, entry_id: int) -> Any
     extension = Extension(table)
     extension.run("pre_retrieve")
     return extension.run("interrupt_retrieve", [table.get(entry_id)]) or Reply(
-        "LOAD_DYNAMIC_MODULE_ENTRY_SUCCESS", {"entry": Shaper(request).entry(table_name, entry_id)}
+        "LOAD_DYNAMIC_MODULE_ENTRY_SUCCESS", _tagged(request, table, entry_id)
     )
 
 
@@ -60,7 +62,7 @@ def save_entry(context: Any, request: Any, table_name: str, entry_id: int | None
     saved = _save(request, table, None if entry_id is None else table.get(entry_id))
     if not isinstance(saved, int):
         return saved
-    body = {"entry": Shaper(request).entry(table_name, saved)}
+    body = _tagged(request, table, saved)
     return _unless_only_reported(request, table, Reply("SAVE_DYNAMIC_MODULE_ENTRY_SUCCESS", body))
 
 
@@ -129,6 +131,13 @@ def selected(request: Any, table: Table, order_key: str | None) -> Sequence[Row]
     sent = payload(request)
     order = read_order(table, sent.get(order_key), order_key) if order_key else ()
     return table.select(read_filter(table, sent.get("filter")), order)
+
+
+def _tagged(request: Any, table: Table, entry_id: int) -> dict[str, Any]:
+    body = {"entry": Shaper(request).entry(table.module.table_name, entry_id)}
+    if isinstance(table, ContentTable) and entry_id in request.visit.repository.objects:
+        conditional.tag(request, entry_id, body)
+    return body
 
 
 def _save(request: Any, table: Table, row: Row | None) -> Any:

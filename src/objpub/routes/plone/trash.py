@@ -62,7 +62,7 @@ def _json(visit: Visit, entry: Trashed) -> dict[str, Any]:
         "path": entry.path,
         "deleted_at": entry.deleted,
         "deleted_by": entry.deleted_by,
-        "parent_exists": entry.ancestors[0] in visit.repository.objects,
+        "parent_exists": entry.folder in visit.repository.objects,
         "restore_url": f"{base}/restore/{content.uid}",
         "purge_url": f"{base}/purge/{content.uid}" if trash.may_purge(visit, entry) else None,
     }

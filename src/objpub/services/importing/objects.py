@@ -1,6 +1,9 @@
 """Putting one exported object in its place. Each step is safe to run again after a conflict."""
 
+from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
+
+from pyroaring import BitMap
 
 from objpub.content import tree
 from objpub.content.objects import SITE_TYPE, Content
@@ -9,6 +12,7 @@ from objpub.content.types import ContentType
 from objpub.errors import Conflict
 from objpub.runtime import lookup
 from objpub.runtime.visit import Visit
+from objpub.services import recording
 from objpub.services.editing import new_object
 from objpub.services.importing import details
 from objpub.services.importing.items import Item
@@ -30,6 +34,7 @@ class ObjectWriter:
         self._report = report
         self._values = ValueWriter(visit, source, plan, report, language)
         self._own = own
+        self._created = BitMap()
 
     def uid_at(self, path: str) -> str | None:
         content, missing = lookup.walk(self._visit, f"/{self._visit.site.id}{path}")
@@ -50,7 +55,7 @@ class ObjectWriter:
                 self._report.note(Note.IMPLIED_FOLDER, place.path)
                 self._put(place, None, self._visit.types["Folder"]).title = place.name
             return
-        item = Item.read(self._source, place.file)
+        item, is_new = Item.read(self._source, place.file), content is None
         if item.names:
             self._report.created += content is None
             self._report.updated += content is not None
@@ -58,15 +63,25 @@ class ObjectWriter:
                 self._report.note(Note.MAPPED_UID, f"{item.path}: {item.data['UID']} is {item.uid}")
             content = self._put(place, content, self._type_for(item), item.own.get("id"))
         assert content is not None
-        if item.own:
-            self._own.numbering.record(item.own["id"], content.docid)
-            details.restore_details(self._visit, content, item, self._own.size_ids)
-        self._values.write(content, item)
+        with self._recorded(content, is_new):
+            if item.own:
+                self._own.numbering.record(item.own["id"], content.docid)
+                details.restore_details(self._visit, content, item, self._own.size_ids)
+            self._values.write(content, item)
+        if is_new:
+            recording.arrived_edited(content)
 
     def link(self, place: Place) -> None:
-        content, repository = self._by_uid(place.uid), self._visit.repository
-        if place.file is None or content is None:
-            return
+        content = self._by_uid(place.uid)
+        if place.file is not None and content is not None:
+            with self._recorded(content, content.docid in self._created):
+                self._link(place, content)
+
+    def _recorded(self, content: Content, is_new: bool) -> AbstractContextManager[None]:
+        return nullcontext() if is_new else recording.overwriting(self._visit, content)
+
+    def _link(self, place: Place, content: Content) -> None:
+        repository = self._visit.repository
         if any(name in self._indexed for name in content.type_info.relation_fields):
             self._visit.reindex(content)
         if ties := self._plan.fact(place.uid, TIES):
@@ -134,6 +149,7 @@ class ObjectWriter:
             docid = exported_id and self._own.numbering.claim(exported_id)
             content = new_object(self._visit, parent, content_type, place.name, place.uid, docid)
             tree.attach(parent, content)
+            self._created.add(content.docid)
         elif not self._is_in_place(content, parent, place):
             if content in tree.lineage(parent):
                 raise Conflict(f"The export would move {tree.path_of(content)} into itself")

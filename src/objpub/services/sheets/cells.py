@@ -19,7 +19,8 @@ from objpub.runtime import lookup
 from objpub.services.tables.base import Table
 from objpub.services.tables.content import ANY_CONTENT
 
-_MARKUP = re.compile(r"</[a-z][a-z0-9]*>|<(?:br|hr|p) ?/?>|<img ", re.IGNORECASE)
+_MARKUP = re.compile(r"<(?:br|hr|p) ?/?>|<img ", re.IGNORECASE)
+_TAG = re.compile(r"<(/?)([a-z][a-z0-9]*)[\s>]")
 _ITEM_SEPARATORS = re.compile(r"[,;\n]")
 # What spreadsheets in other languages write for TRUE and FALSE.
 _TRUTHS = {
@@ -49,10 +50,13 @@ class CellReader:
         self._because = f"--{convention.option} {self._choice}" if convention else ""
         # How the column settled a value that could be read two ways.
         self.deduction = ""
+        # The option, and the choice of it that the column's own values show.
+        self.shows: tuple[str, str] | None = None
         if convention and self._choice is None:
             texts = [each for each in cells if isinstance(each, str)]
             if evidence := convention.evidence(texts):
                 self._choice, self._because = evidence[0], f"{shown(evidence[1])} in its column"
+                self.shows = convention.option, evidence[0]
                 if any(map(convention.is_ambiguous, texts)):
                     self.deduction = (
                         f"as with --{convention.option} {self._choice}, "
@@ -78,7 +82,7 @@ class CellReader:
         if isinstance(field, schema.Bool):
             return _TRUTHS.get(text.casefold(), text)
         if isinstance(field, fields.RichText):
-            return text if _MARKUP.search(text) else {"data": text, "content-type": "text/plain"}
+            return text if _is_html(text) else {"data": text, "content-type": "text/plain"}
         if isinstance(field, fields.RelationList | fields.AccountList):
             return self._related(text)
         if isinstance(field, schema.Collection):
@@ -158,6 +162,16 @@ def _text(cell: Any) -> str:
     if isinstance(cell, datetime):
         return cell.date().isoformat() if cell.time() == time() else cell.isoformat(" ")
     return str(cell).upper() if isinstance(cell, bool) else str(cell)
+
+
+def _is_html(text: str) -> bool:
+    """Plain text may mention a tag, or have `a<b`. HTML closes a tag that it has opened."""
+    opened = set()
+    for is_end, name in _TAG.findall(text.lower()):
+        if is_end and name in opened:
+            return True
+        opened.update([] if is_end else [name])
+    return bool(_MARKUP.search(text))
 
 
 def _items(text: str) -> list[Any]:

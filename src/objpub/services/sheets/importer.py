@@ -98,7 +98,7 @@ class _RowWriter:
         }
 
     def write_all(self, advance: Callable[[], None]) -> list[str]:
-        faults: list[str] = []
+        faults = self._disagreements()
         for row in sparingly(self._rows, self._visit.release_memory):
             values, row_faults = self._values(row)
             faults += row_faults or self._create(row, values)
@@ -115,6 +115,17 @@ class _RowWriter:
         ]
         where = f"{self._type.name} into {tree.path_of(self._folder)}"
         return [f"Imported {len(self._rows)} rows as {where}.", *self._notes, *deduced]
+
+    def _disagreements(self) -> list[str]:
+        """A column cannot settle its doubtful values if another is written the other way."""
+        showing = [(at, each.shows) for at, each in self._readers.items() if each.shows]
+        return [
+            f"{self._columns[at]} is written as with --{option} {choice}, and "
+            f"{self._columns[other]} as with --{option} {other_choice}; write them alike."
+            for at, (option, choice) in showing
+            for other, (other_option, other_choice) in showing
+            if self._readers[at].deduction and option == other_option and choice != other_choice
+        ][:1]
 
     def _folder_at(self, path: str | None) -> Content:
         visit, module = self._visit, self._table.module
