@@ -1,11 +1,13 @@
 """Crashes, outages, a full disk and broken connections, with real processes."""
 
+import fcntl
 import hashlib
 import os
 import random
 import resource
 import signal
 import socket
+import tempfile
 import threading
 import time
 from base64 import b64encode
@@ -126,6 +128,47 @@ def test_the_storage_server_restarts_under_load(machine, kind):
     assert down[0].headers["Retry-After"] == "1"
     assert set(load.statuses) == {200, 503}
     load.verify()
+
+
+@linux_only
+def test_a_worker_that_dies_during_an_outage_comes_back(machine):
+    uri, storage = machine.storage("zeo")
+    server = machine.server("--workers", 1, storage=uri).start()
+    storage.stop()
+    os.kill(children_of(server.running.process.pid)[0], signal.SIGKILL)
+    eventually(lambda: "cannot start" in server.running.said)
+    storage.start()
+    eventually(lambda: server.send("GET", "/@@ready").ok)
+    with socket.create_connection(("127.0.0.1", server.port)) as connection:
+        connection.sendall(b"GET /Plone?q=a b&access_token=hush HTTP/1.1\r\n\r\n")
+        assert connection.recv(12) == b"HTTP/1.1 400"
+    said = server.stop()
+    assert "Invalid request" in said and "hush" not in said
+
+
+def test_writers_that_wait_for_a_long_write_leave_a_thread_for_reads(machine):
+    server = machine.server("--workers", 1).start()
+    with ThreadPoolExecutor(6) as pool, (server.data / "write.lock").open("ab") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        writes = [pool.submit(server.send, "POST", "link/create/0", auth=ADMIN) for _ in range(6)]
+        eventually(lambda: sum(each.done() for each in writes) >= 3)
+        assert server.get("search")["count"] == 0
+    saved = [each.result().status_code for each in writes].count(200)
+    assert server.get("search")["count"] == saved > 0
+
+
+def test_workers_keep_a_unix_socket_from_other_users(machine):
+    server = machine.server()
+    with tempfile.TemporaryDirectory() as short:
+        with (server.folder / "site.ini").open("a") as file:
+            file.write(f"[server:main]\nunix_socket = {short}/s\nunix_socket_perms = 660\n")
+        server.running = server.command("serve", "--workers", 1)
+        eventually(lambda: "Ctrl-C" in server.running.said)
+        assert Path(short, "s").stat().st_mode & 0o777 == 0o660
+        with socket.socket(socket.AF_UNIX) as connection:
+            connection.connect(f"{short}/s")
+            connection.sendall(b"GET /@@ready HTTP/1.1\r\nHost: site\r\n\r\n")
+            assert connection.recv(12) == b"HTTP/1.1 200"
 
 
 @linux_only

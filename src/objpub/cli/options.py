@@ -13,10 +13,11 @@ from typing import Any
 import click
 
 from objpub.app import make_app
+from objpub.cli.stopping import unwinding_on_sigterm
 from objpub.errors import ObjpubError, SetupError
 from objpub.parsing.encodings import decode
+from objpub.runtime.database import require_site
 from objpub.runtime.faults import known_fault
-from objpub.runtime.storages import file_of
 from objpub.runtime.visit import Visit, system_visit
 from objpub.settings import Settings
 
@@ -34,19 +35,13 @@ class Configuration:
         settings = Settings.read(self.app, self.here)
         return settings.storage, settings.data
 
-    def require_site(self) -> None:
-        if (path := file_of(*self.place)) and not path.exists():
-            raise SetupError(
-                f"There is no site in {path.parent}. Name its folder with --data or --config."
-            )
-
     @contextmanager
     def opened(
         self, *, create: bool = True, is_server: bool = False, read_only: bool = False
     ) -> Iterator[Any]:
         """The WSGI application, whose database is closed afterwards."""
         if not create:
-            self.require_site()
+            require_site(*self.place)
         router = make_app(self.app, self.here, is_guest=not is_server, read_only=read_only)
         try:
             yield router
@@ -94,12 +89,15 @@ def site_options(command: Callable[..., None]) -> Callable[..., None]:
                 configuration.app["objpub.data"] = str(data.absolute())
             if storage:
                 configuration.app["objpub.storage"] = storage
-            command(configuration, **arguments)
+            with unwinding_on_sigterm():
+                command(configuration, **arguments)
         except ObjpubError as error:
             raise click.ClickException(error.message) from None
         except Exception as error:
             if fault := known_fault(error):
                 raise click.ClickException(fault.message) from None
+            if isinstance(error, OSError) and error.filename:
+                raise click.ClickException(f"{error.filename}: {error.strerror}") from None
             raise
 
     return configured
@@ -118,6 +116,11 @@ def _read_ini(path: Path) -> Configuration:
         return Configuration(here, _section(parser, "app:main"), _section(parser, "server:main"))
     except ValueError as error:
         raise SetupError(f"{path} {error}") from None
+    except configparser.InterpolationError as error:
+        # Its own message quotes the value, which may be a password.
+        raise SetupError(
+            f"{path} cannot be read: a % in {error.option} must be doubled, or start %(here)s"
+        ) from None
     except (configparser.Error, OSError, KeyError, RuntimeError) as error:
         raise SetupError(f"{path} cannot be read: {error}") from None
 

@@ -3,6 +3,7 @@
 import socket
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import click
@@ -48,7 +49,7 @@ def serve(
             return
     listeners = [_listening(address) for address in options.get("listen", "").split()]
     origins = [single.origin(*each.getsockname()[:2]) for each in listeners]
-    bind = [f"fd://{each.detach()}" for each in listeners] or [f"unix:{options['unix_socket']}"]
+    bind = [f"fd://{each.detach()}" for each in listeners or [_listening_on_file(options)]]
     chosen = {"bind": bind, "workers": workers, "threads": options.get("threads", _THREADS)}
     own_url = next(iter(origins), app.own_url)
     run_workers(configuration, chosen, own_url, partial(_announce, app, origins))
@@ -79,6 +80,18 @@ def _listening(address: str) -> socket.socket:
     family = socket.AF_INET6 if "[" in host else socket.AF_INET
     with single.explaining(address):
         return socket.create_server((host.strip("[]*"), int(port)), family=family)
+
+
+def _listening_on_file(options: dict[str, Any]) -> socket.socket:
+    """With waitress's setting and default. gunicorn would open it to every user."""
+    path, listener = Path(options["unix_socket"]), socket.socket(socket.AF_UNIX)
+    with single.explaining(str(path)):
+        mode = int(options.get("unix_socket_perms", "600"), 8)
+        if path.is_socket():
+            path.unlink()
+        listener.bind(str(path))
+        path.chmod(mode)
+    return listener
 
 
 def _announce(app: Application, origins: list[str]) -> None:

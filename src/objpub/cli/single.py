@@ -38,6 +38,7 @@ def run(router: Any, options: dict[str, Any], announce: Callable[[list[str]], No
     sockets: dict[int, Any] = {}
     with explaining(options.get("listen") or options["unix_socket"]):
         server = waitress.create_server(router, sockets, **_SETTINGS | limit | options)
+    app.write_lock.server_threads = server.adj.threads
     for each in sockets.values():
         each.channel_class = _Channel
     must_stop = stopping.watch_signals()

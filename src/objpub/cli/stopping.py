@@ -1,13 +1,24 @@
-"""Running waitress until a signal comes, and then letting its requests finish."""
+"""Stopping on a signal: a server lets its requests finish, and a command cleans up."""
 
 import signal
+import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 GRACE_SECONDS = 30
 _PAUSE_SECONDS = 0.05
+
+
+@contextmanager
+def unwinding_on_sigterm() -> Iterator[None]:
+    before = signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def watch_signals() -> Callable[[], bool]:

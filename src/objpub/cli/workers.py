@@ -5,6 +5,7 @@ import os
 import shutil
 import signal
 import tempfile
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -17,6 +18,7 @@ from objpub.cli.options import Configuration
 from objpub.cli.zeo import PrivateZeo
 from objpub.errors import SetupError
 from objpub.publishing.metrics import SHARED_FOLDER_VARIABLE
+from objpub.runtime.faults import known_fault
 from objpub.runtime.storages import file_of
 from objpub.services.chores import Worker
 
@@ -76,8 +78,18 @@ class _Site(BaseApplication):
         self.cfg.set("post_worker_init", _leave_ctrl_c_to_the_master)
 
     def load(self) -> Any:
-        router = make_app(self._configuration.app, self._configuration.here, is_guest=True)
+        logging.getLogger("gunicorn.error").addFilter(_without_request_text)
+        try:
+            router = make_app(self._configuration.app, self._configuration.here, is_guest=True)
+        except Exception as error:
+            if not isinstance(error, SetupError) and not known_fault(error):
+                raise
+            # Any other way out would make gunicorn stop the whole server.
+            log.error("A worker cannot start: %s; trying again", error)
+            time.sleep(1)
+            raise SystemExit(1) from None
         app = router.registry.objpub
+        app.write_lock.server_threads = self.cfg.threads
         app.own_url, chores = self._own_url, Worker(app)
         tuning.calm_collector()
         chores.start()
@@ -111,6 +123,13 @@ class _Master(Arbiter):
     def handle_int(self) -> None:
         """gunicorn would cut running requests off."""
         self.handle_term()
+
+
+def _without_request_text(record: logging.LogRecord) -> bool:
+    """gunicorn quotes a malformed request, with any token in it."""
+    if str(record.msg).startswith("Invalid request from"):
+        record.msg = ": ".join(record.msg.split(": ")[:2])
+    return True
 
 
 def _leave_ctrl_c_to_the_master(worker: Any) -> None:

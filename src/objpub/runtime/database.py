@@ -1,15 +1,20 @@
 """Opening the database."""
 
+from contextlib import closing
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import ZODB
 import ZODB.Connection
+from ZODB.POSException import POSKeyError
+from ZODB.utils import z64
 
 from objpub.content.objects import Content
 from objpub.content.types import Types
+from objpub.errors import SetupError
 from objpub.runtime.embedded import EmbeddedStorage
-from objpub.runtime.storages import open_storage
+from objpub.runtime.storages import file_of, named_safely, open_storage
 from objpub.settings import Settings
 
 REPOSITORY_KEY = "objpub"
@@ -47,4 +52,23 @@ def open_database(settings: Settings, types: Types, *, read_only: bool = False) 
     storage = open_storage(settings.storage, settings.data, read_only=read_only)
     return Database(
         storage, types, cache_size=settings.cache_objects, cache_size_bytes=settings.cache_bytes
+    )
+
+
+def root_record(storage: Any) -> bytes | None:
+    try:
+        return storage.load(z64)[0]
+    except POSKeyError:
+        return None
+
+
+def require_site(uri: str, folder: Path) -> None:
+    """Opening it for writing would make a database in a place that was named by mistake."""
+    if (path := file_of(uri, folder)) is None or path.exists():
+        with closing(open_storage(uri, folder, read_only=True)) as storage:
+            if FORMAT_KEY.encode() in (root_record(storage) or b""):
+                return
+    raise SetupError(
+        f"There is no site in {named_safely(uri, folder)}. "
+        "Name its place with --data, --storage or --config."
     )

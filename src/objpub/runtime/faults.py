@@ -1,6 +1,10 @@
 """Failures of the disk and the database server, told apart from faults in the code."""
 
 import errno
+from pickle import UnpicklingError
+
+from ZODB.FileStorage.format import CorruptedError
+from ZODB.POSException import POSKeyError
 
 from objpub.errors import DiskFull, ObjpubError, Unavailable
 
@@ -32,5 +36,10 @@ def known_fault(error: BaseException) -> ObjpubError | None:
         return Unavailable(
             "The database cannot be reached. If this was a write, see whether it was saved "
             "before you send it again."
+        )
+    if isinstance(error, CorruptedError | POSKeyError | UnpicklingError):
+        return ObjpubError(
+            "A record or file of the database is missing or damaged, so nothing was changed. "
+            "Restore a backup that `objpub check` passes."
         )
     return None

@@ -30,7 +30,7 @@ def file_of(uri: str, folder: Path) -> Path | None:
 
 def named_safely(uri: str, folder: Path) -> str:
     """For messages, so without a password."""
-    return re.sub(r"(?<=//)[^/]*@|\?.*", "", uri) or str(folder)
+    return re.sub(r"(?<=//)[^?]*@|\?.*", "", uri) or str(folder)
 
 
 def open_storage(uri: str, folder: Path, *, read_only: bool = False) -> Any:
@@ -48,10 +48,10 @@ def open_storage(uri: str, folder: Path, *, read_only: bool = False) -> Any:
     except OSError as error:
         raise SetupError(f"{error.filename or folder} cannot be used: {error.strerror}") from None
     except Exception as error:
-        if not is_outage(error):
+        if not (is_outage(error) or type(error).__module__.startswith("psycopg2")):
             raise
-        reason = " ".join(str(error).split())
-        raise SetupError(f"{named_safely(uri, folder)} cannot be reached: {reason}") from None
+        verb, reason = "reached" if is_outage(error) else "used", " ".join(str(error).split())
+        raise SetupError(f"{named_safely(uri, folder)} cannot be {verb}: {reason}") from None
 
 
 def locked(path: Path) -> SetupError:

@@ -1,5 +1,6 @@
 """One writer at a time: by a lock within a host, and by a right of way between hosts."""
 
+import math
 import random
 import threading
 import time
@@ -24,6 +25,8 @@ T = TypeVar("T")
 _ATTEMPTS = 10
 _LONGEST_WAIT_SECONDS = 30
 _POLL_SECONDS = 0.0005
+# How long one write may keep all of a server's threads waiting, and so hold up the reads.
+_LONGEST_STALL_SECONDS = 5
 
 
 class WriteLock:
@@ -36,23 +39,39 @@ class WriteLock:
             [folder / f"{n}.lock" for n in ("queue", "write")] if is_shared and folder else []
         )
         self._file: IO[bytes] | None = None
+        self.server_threads = math.inf
+        self._writers: set[int] = set()
+        self._turn_began = 0.0
 
     def __enter__(self) -> None:
         deadline = time.monotonic() + _LONGEST_WAIT_SECONDS
-        self._threads.acquire()
+        self._queue(deadline)
         try:
             if self._paths:
                 # Whoever holds the first is next, so a busy process cannot keep the second.
                 with _locked(self._paths[0], deadline):
                     self._file = _locked(self._paths[1], deadline)
         except BaseException:
-            self._threads.release()
+            self.__exit__()
             raise
 
     def __exit__(self, *error: object) -> None:
         if self._file:
             self._file.close()
+        self._writers.discard(threading.get_ident())
+        self._turn_began = time.monotonic()
         self._threads.release()
+
+    def _queue(self, deadline: float) -> None:
+        if not self._writers:
+            self._turn_began = time.monotonic()
+        self._writers.add(threading.get_ident())
+        while not self._threads.acquire(timeout=0.02):
+            now = time.monotonic()
+            is_stalled = now - self._turn_began > _LONGEST_STALL_SECONDS
+            if now > deadline or (is_stalled and len(self._writers) >= self.server_threads):
+                self._writers.discard(threading.get_ident())
+                raise _busy()
 
 
 class Turn:

@@ -184,7 +184,7 @@ class Visit:
         return self._listable
 
     def query(self, query: Mapping[str, Any]) -> Results:
-        """The one way into the indexes. It trims, whoever built the query."""
+        """It finds only what the user may list, whoever built the query."""
         zone = self.app.settings.timezone
         planner = Planner(self.catalog, self.definitions, self.brains, self.site.id, zone)
         return planner.run(query, self.listable)

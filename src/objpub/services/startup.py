@@ -57,6 +57,14 @@ def prepare_site(app: Application, show_password: Callable[[str], None], *, is_g
         synchronize(visit)
 
 
+def refuse_newer_format(root: Any, place: str) -> None:
+    if root[FORMAT_KEY] > current_format():
+        raise SetupError(
+            f"The database in {place} has format {root[FORMAT_KEY]}, and this objpub reads up to "
+            f"{current_format()}. Install a newer one. Nothing was changed."
+        )
+
+
 def _place(app: Application) -> str:
     return named_safely(app.settings.storage, app.settings.data)
 
@@ -88,12 +96,7 @@ def _upgrade(app: Application, may_change: bool) -> None:
     while True:
         with app.database.transaction() as connection:
             root = connection.root()
-            if root[FORMAT_KEY] > current_format():
-                raise SetupError(
-                    f"The database in {_place(app)} has format {root[FORMAT_KEY]}, and this "
-                    f"objpub reads up to {current_format()}. Install a newer one. "
-                    "Nothing was changed."
-                )
+            refuse_newer_format(root, _place(app))
             if root[FORMAT_KEY] == current_format():
                 return
             if not may_change:

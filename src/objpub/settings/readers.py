@@ -114,12 +114,15 @@ def url(text: str) -> str:
 
 def storage(text: str) -> str:
     if text and not re.fullmatch(
-        r"(file|zeo):///.+|zeo://[^/]+:[0-9]{1,5}/?|postgres(ql)?://.*", text
+        r"(file|zeo):///.*[^/]|zeo://[^/]+:[0-9]{1,5}/?|postgres(ql)?://.*", text
     ):
         raise ValueError(
             "must be like file:///srv/site/Data.fs, zeo://host:8100, zeo:///run/zeo.socket "
             "or postgresql://user@host/database"
         )
+    # libpq would take the start of such a password for a port or a host, and print it.
+    if re.match(r"postgres(ql)?://([^?]*[/@][^?]*@|[^/?@]*:[^/?@]*\?[^=]*@)", text):
+        raise ValueError("needs %2F, %3F and %40 for any /, ? and @ in its password")
     return text
 
 

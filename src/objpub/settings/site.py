@@ -90,7 +90,7 @@ def _values(group: Any, raw: Mapping[str, Any], prefix: str, here: Path) -> dict
             value = each.metadata["read"](str(raw[key]).strip()) if key in raw else make()
         except ValueError as error:
             # A URI can hold a password.
-            value = re.sub("(?<=//)[^/]*@", "", str(raw[key]))
+            value = re.sub(r"(?<=:)\S*@|(?<=password=)[^\s&]*", "...", str(raw[key]))
             raise SetupError(f"The setting {key} = {value} {error}") from None
         values[each.name] = (here / value).absolute() if isinstance(value, Path) else value
     return values

@@ -18,7 +18,8 @@ from ZODB.serialize import referencesf
 from ZODB.utils import p64, u64, z64
 
 from objpub.errors import SetupError
-from objpub.runtime.database import FORMAT_KEY
+from objpub.runtime.database import require_site, root_record
+from objpub.runtime.embedded import BLOBS, DATABASE_FILE
 from objpub.runtime.storages import file_of, named_safely, open_storage
 from objpub.services.progress import Progress
 
@@ -28,19 +29,9 @@ Place = tuple[str, Path]
 
 def copy_site(source: Place, target: Place, progress: Progress) -> int:
     """The site as it is at one moment, in one transaction. Return the number of records."""
-    path = file_of(*source)
-    if path and not path.exists():
-        raise _no_site(source)
-    with _snapshot(source) as snapshot:
-        if FORMAT_KEY.encode() not in (_root_of(snapshot) or b""):
-            raise _no_site(source)
-        with closing(open_storage(*target)) as storage:
-            if _root_of(storage) is not None:
-                raise SetupError(
-                    f"{named_safely(*target)} holds a database already, and nothing is ever "
-                    "overwritten. Name an empty place, or move that one away."
-                )
-            return _copy(snapshot, storage, progress("Copying records", None))
+    require_site(*source)
+    with _snapshot(source) as snapshot, _empty_storage(target) as storage:
+        return _copy(snapshot, storage, progress("Copying records", None))
 
 
 def back_up(source: Place, folder: Path, progress: Progress) -> int:
@@ -55,6 +46,30 @@ def back_up(source: Place, folder: Path, progress: Progress) -> int:
 
 
 @contextmanager
+def _empty_storage(place: Place) -> Iterator[Any]:
+    """A database file appears only once it is whole, and without ZODB's working files."""
+    path = file_of(*place)
+    if path is None:
+        with closing(open_storage(*place)) as storage:
+            if root_record(storage) is not None:
+                raise _taken(place)
+            yield storage
+        return
+    blobs = path.with_name(BLOBS)
+    if path.exists() or blobs.exists():
+        raise _taken(place)
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(".partial", "", path.parent) as name:
+        scratch = Path(name)
+        with closing(open_storage("", scratch)) as storage:
+            yield storage
+        # It fails if a server has started here meanwhile, as the folder is then not empty.
+        (scratch / BLOBS).rename(blobs)
+        for suffix in (".index", ""):
+            (scratch / f"{DATABASE_FILE}{suffix}").rename(f"{path}{suffix}")
+
+
+@contextmanager
 def _snapshot(place: Place) -> Iterator[Any]:
     with closing(open_storage(*place, read_only=True)) as storage:
         view = (
@@ -65,13 +80,6 @@ def _snapshot(place: Place) -> Iterator[Any]:
             yield view
         finally:
             view.release()
-
-
-def _root_of(storage: Any) -> bytes | None:
-    try:
-        return storage.load(z64)[0]
-    except POSKeyError:
-        return None
 
 
 def _copy(source: Any, target: Any, advance: Callable[[], None]) -> int:
@@ -113,5 +121,8 @@ def _copy_record(source: Any, target: Any, oid: bytes, transaction: Any) -> byte
     return data
 
 
-def _no_site(place: Place) -> SetupError:
-    return SetupError(f"There is no site in {named_safely(*place)}")
+def _taken(place: Place) -> SetupError:
+    return SetupError(
+        f"{named_safely(*place)} holds a database already, and nothing is ever overwritten. "
+        "Name an empty place, or move that one away."
+    )
