@@ -1,3 +1,4 @@
+from contextlib import suppress
 from datetime import date
 
 import pytest
@@ -104,3 +105,19 @@ def test_a_plain_assignment_is_indexed(call, admin, pages):
 
     call(assign, method="post")
     assert (ids(admin, Title="first"), ids(admin, Title="second")) == ([], ["a"])
+
+
+def test_a_failed_write_fails_the_request_even_if_it_is_caught(call, admin):
+    event = admin.create("event", id="walk", title="Whole", start="2031-01-01", end="2031-01-02")
+
+    def careless(site):
+        with suppress(Exception):
+            api.update_object(site["walk"], title="Half", end="2001-01-01")
+
+    call(careless, method="post", status=400)
+    assert admin.get(event["uid"])["title"] == "Whole"
+
+
+@pytest.mark.parametrize("objpub_settings", [{"timezone": "Europe/Berlin"}])
+def test_a_date_without_an_offset_is_in_the_zone_of_the_site(call):
+    assert call(lambda site: api.to_iso_date("2031-01-02 10:00")) == "2031-01-02T10:00:00+01:00"

@@ -1,8 +1,11 @@
 """The integrator's facade. Its functions act as the current request's user, on its site."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import UTC
 from typing import Any, NoReturn
+
+from pyramid.threadlocal import get_current_request
 
 from objpub.adapters.catalog import CATALOG_TOOL, CatalogTool
 from objpub.errors import NotFound, ObjpubError, shown
@@ -44,6 +47,16 @@ __all__ = [
 
 _Items = list[dict[str, Any]]
 _RAISE: Any = object()
+
+
+@contextmanager
+def _all_or_nothing() -> Iterator[None]:
+    """A write that has failed may be half done, so the request fails even if that is caught."""
+    try:
+        yield
+    except Exception as error:
+        current_visit().failure = error
+        raise
 
 
 def add_route(
@@ -112,6 +125,7 @@ def get_batched(
     return reading.get_batched(current_visit(), portal_type, uid, endpoint, **kw)
 
 
+@_all_or_nothing()
 def create_items(
     portal_type: str | None = None, uid: str | None = None, endpoint: str | None = None
 ) -> _Items:
@@ -119,6 +133,7 @@ def create_items(
     return writing.create_items(current_visit(), portal_type, uid, endpoint)
 
 
+@_all_or_nothing()
 def update_items(
     portal_type: str | None = None, uid: str | None = None, endpoint: str | None = None
 ) -> _Items:
@@ -126,6 +141,7 @@ def update_items(
     return writing.update_items(current_visit(), uid, endpoint)
 
 
+@_all_or_nothing()
 def delete_items(
     portal_type: str | None = None, uid: str | None = None, endpoint: str | None = None
 ) -> _Items:
@@ -147,6 +163,7 @@ def copy_items(
     return clipboard.copy_items(current_visit(), uid, endpoint)
 
 
+@_all_or_nothing()
 def paste_items(
     portal_type: str | None = None, uid: str | None = None, endpoint: str | None = None
 ) -> _Items:
@@ -154,6 +171,7 @@ def paste_items(
     return clipboard.paste_items(current_visit(), uid, endpoint)
 
 
+@_all_or_nothing()
 def create_object(container: Any, portal_type: str, /, **record: Any) -> Any:
     """Create one object from the keys that a client could send, and return it."""
     visit = current_visit()
@@ -161,6 +179,7 @@ def create_object(container: Any, portal_type: str, /, **record: Any) -> Any:
     return records.create_from(visit, lookup.by_uid(visit, container.uid), content_type, record)
 
 
+@_all_or_nothing()
 def update_object(content: Any, /, **record: Any) -> None:
     """Update one object with the keys that a client could send, and index it again."""
     visit = current_visit()
@@ -208,8 +227,9 @@ def resource_to_portal_type(resource: str | None) -> str | None:
 
 def to_iso_date(date: Any, default: Any = None) -> Any:
     """A date as the API writes it, or `default` if the value is not one."""
+    zone = current_visit().app.settings.timezone if get_current_request() else UTC
     try:
-        moment = to_optional_datetime(date, UTC)
+        moment = to_optional_datetime(date, zone)
     except ValueError:
         return default
     return iso(moment) if moment else default

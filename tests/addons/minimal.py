@@ -7,7 +7,7 @@ from zope import schema
 from zope.annotation import IAnnotations
 from zope.interface import Interface, implementer
 
-from objpub import api
+from objpub import api, fields
 from objpub.adapters import FieldManager
 from objpub.api import add_plone_route, add_route, get_batched
 from objpub.interfaces import ICatalog, ICatalogQuery, IDataManager, IFieldManager, IInfo
@@ -15,6 +15,11 @@ from objpub.interfaces import ICatalog, ICatalogQuery, IDataManager, IFieldManag
 
 class INote(Interface):
     mood = schema.TextLine(title="Mood", required=False)
+
+
+class IDeck(INote):
+    slides = schema.List(title="Slides", value_type=fields.RichText(), required=False)
+    scans = schema.List(title="Scans", value_type=fields.File(), required=False)
 
 
 class IMarkedSite(Interface):

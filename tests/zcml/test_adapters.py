@@ -142,3 +142,26 @@ def test_the_facade_lists_all_that_it_promises():
     assert {name for name in defined if not name.startswith("_")} | {"RouteProvider"} == set(
         api.__all__
     )
+
+
+def test_a_data_manager_that_converts_nothing_leaks_and_breaks_nothing(objpub_start):
+    site = objpub_start(NOTE + adapter("addons.minimal.INote", "minimal.AnnotationManager"))
+    note = site.admin.create("note", id="note", transition="publish")
+    site.admin.update(note, relatedItems=["0"])
+    for dates in ({"effective": "01/02/2040"}, {"effective": None, "expires": "soon"}):
+        site.admin.update(note, **dates)
+        assert (ids(site.anonymous), ids(site.admin)) == ([], ["note"])
+
+
+def test_a_query_adapter_need_not_know_the_keyword_query(objpub_start):
+    site = objpub_start(adapter("objpub.interfaces.ICatalog", "minimal.NewestFirst"))
+    site.admin.post("document/create/0", [{"id": "a"}, {"id": "b"}])
+    with site.transaction():
+        assert [each.id for each in api.search(query={"id": "a"})] == ["a"]
+
+
+def test_the_items_of_a_list_are_as_safe_as_fields(objpub_start):
+    admin = objpub_start('<objpub:type name="Deck" schema="addons.minimal.IDeck" />').admin
+    deck = admin.create("deck", slides=['<script>a</script><p onclick="x">b</p>'])
+    assert deck["slides"] == ["<p>b</p>"]
+    assert "files" in message(admin.post(f"update/{deck['uid']}", {"scans": ["YQ=="]}, status=400))

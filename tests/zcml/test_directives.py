@@ -78,7 +78,7 @@ def test_field_permissions(objpub_start):
     site.admin.update({"uid": "0"}, sharing=shared(outsider, "Contributor"))
     outsider.post(f"copy/{product['uid']}")
     (copy,) = outsider.post("paste/0")["items"]
-    assert (copy["code"], copy["manual"], copy["stock"]) == ("", None, 3)
+    assert (copy["code"], copy["manual"], copy["stock"]) == ("", None, None)
 
 
 def test_protecting_a_field_takes_it_out_of_the_catalog(objpub_start):

@@ -10,7 +10,7 @@ from zope import schema
 from zope.interface import Invalid as BrokenRule
 from zope.schema import interfaces as problems
 
-from objpub.content.fields import Record, RichText
+from objpub.content.fields import File, Record, Relation, RelationList, RichText
 from objpub.content.files import Upload
 from objpub.content.richtext import sanitize
 from objpub.content.types import empty_value
@@ -144,12 +144,20 @@ def _choice(field: Any, value: Any, zone: tzinfo) -> Any:
     raise ValueError(f"{shown(value)} is not one of {choices}")
 
 
+def _item(field: Any, value: Any, zone: tzinfo) -> Any:
+    """Of a list or a mapping, which no field manager of its own looks after."""
+    if isinstance(field, File | Relation | RelationList):
+        raise ValueError("cannot hold files or relations; each needs a field of its own")
+    converted = _convert(field, value, zone)
+    return sanitize(converted) if isinstance(field, RichText) else converted
+
+
 @_convert.register(schema.Collection)
 def _collection(field: Any, value: Any, zone: tzinfo) -> Any:
     holds_mappings = isinstance(field.value_type, schema.Mapping)
     if holds_mappings and isinstance(value, str):
         value = parse_json(value)
-    items = [_convert(field.value_type, each, zone) for each in scalars.to_list(value)]
+    items = [_item(field.value_type, each, zone) for each in scalars.to_list(value)]
     try:
         return (field._type if field._type in (tuple, set, frozenset) else list)(items)
     except TypeError:
@@ -163,7 +171,7 @@ def _mapping(field: Any, value: Any, zone: tzinfo) -> dict[Any, Any]:
     if not isinstance(value, Mapping):
         raise ValueError(f"expected a mapping, not {shown(value)}")
     return {
-        _convert(field.key_type, key, zone): _convert(field.value_type, each, zone)
+        _convert(field.key_type, key, zone): _item(field.value_type, each, zone)
         for key, each in value.items()
     }
 

@@ -64,6 +64,8 @@ def _as_html(value: Any) -> str:
         return "" if value is None else to_text(value)
     if "data" not in value:
         raise ValueError("must be HTML, or a mapping with the HTML as `data`")
+    if value.get("encoding") == "base64":
+        raise ValueError("must have its `data` as text, and not in base64")
     text = to_text(value["data"] or "")
     kind = value.get("content-type") or value.get("content_type") or "text/html"
     if kind not in ("text/html", "text/x-html-safe", "text/plain"):

@@ -19,6 +19,9 @@ from objpub.parsing.scalars import to_list
 
 log = logging.getLogger(__name__)
 
+# In microseconds. An embargo or an expiry that cannot be read keeps the object out of listings.
+_WHEN_UNREADABLE = {"effective": 253_370_764_800 * 10**6, "expires": 1}
+
 
 class Extraction:
     """Reads fields through the object's data manager, and each of them once."""
@@ -55,8 +58,10 @@ class Extraction:
             return index.kind.to_key(value, zone)
         except ValueError as error:
             # One type's field can share its name with an index that was meant for another's.
-            log.warning("%r is left out of the index %s: %s", self._content, index.name, error)
-            return None
+            log.warning(
+                "%r has a value that the index %s cannot read: %s", self._content, index.name, error
+            )
+            return _WHEN_UNREADABLE.get(index.name)
 
     def _value(self, definition: Definition) -> Any:
         if definition.function:

@@ -34,6 +34,7 @@ class LostFolder(NamedTuple):
     """A deleted folder goes on ruling what was deleted from it earlier, even once it is purged."""
 
     parent: int
+    portal_type: str
     state: tuple[str, str] | None
     roles: dict[str, tuple[str, ...]]
     inherits_roles: bool
@@ -49,6 +50,7 @@ class Whereabouts(NamedTuple):
     state: tuple[str, str] | None
     roles: dict[str, set[str]]
     inherits_roles: bool
+    lost_types: list[str]
 
 
 class Trash(Persistent):
@@ -81,8 +83,9 @@ class Trash(Persistent):
     def whereabouts(self, entry: Trashed) -> Whereabouts:
         content, folder = entry.content, entry.folder
         state, inherits = content.workflow_state, content.inherits_roles
-        grants = list(content.local_roles.items())
+        grants, lost_types = list(content.local_roles.items()), []
         while lost := self.lost_folders.get(folder):
+            lost_types.append(lost.portal_type)
             grants += lost.roles.items() if inherits else ()
             folder, state = lost.parent, state or lost.state
             inherits = inherits and lost.inherits_roles
@@ -90,7 +93,7 @@ class Trash(Persistent):
         for who, own in grants:
             if who not in entry.revoked:
                 roles.setdefault(who, set()).update(own)
-        return Whereabouts(folder, state, roles, inherits)
+        return Whereabouts(folder, state, roles, inherits, lost_types)
 
     def idle_lost_folders(self) -> list[int]:
         """Those that went before anything that is still here."""

@@ -68,6 +68,8 @@ class Visit:
         self.warnings: list[str] = []
         # The objects that this transaction has given a new revision.
         self.touched: set[int] = set()
+        # What made a write stop halfway, in case an integrator's code has caught it.
+        self.failure: BaseException | None = None
         self._stamp = ""
         self._unindexed: dict[int, Content] = self.connection.unindexed
         self._brains: BrainSource | None = None
@@ -232,11 +234,13 @@ class Visit:
         self.transactions.begin()
         self._forget()
         self.warnings, self.touched, self.journal = [], set(), Journal()
-        self.is_writing = True
+        self.is_writing, self.failure = True, None
         self.load_model()
         self._check_account_again()
 
     def finish_writing(self) -> None:
+        if self.failure:
+            raise self.failure
         self.flush()
         if any(self.journal.changes):
             ChangeLog(self.repository).append(self.journal.changes)

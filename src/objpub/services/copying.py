@@ -42,17 +42,26 @@ def _copy_one(
     if not content_type.addable:
         raise Invalid(f"{tree.path_of(source)} is a {content_type.name}, which cannot be added")
     content = new_object(visit, folder, content_type, name)
+    # A copy must not give its owner a value that they could not have written.
+    closed = {
+        name
+        for name, needs in content_type.write_permissions.items()
+        if not visit.can(needs, content)
+    }
+    closed.update(
+        name for name in content_type.read_permissions if not may_read(visit, source, name)
+    )
     for field in content_type.fields:
-        if field in vars(source) and may_read(visit, source, field):
+        if field in vars(source) and field not in closed:
             setattr(content, field, deepcopy(getattr(source, field)))
     content.imported_fields = {
         key: value for key, value in source.imported_fields.items() if may_read(visit, source, key)
     }
     # A data manager may keep protected fields in annotations.
-    if all(may_read(visit, source, field) for field in content_type.read_permissions):
+    if not closed:
         content._annotations = deepcopy(source._annotations)
     _copy_sharing(source, content)
-    _copy_relations(visit, source, content, visible)
+    _copy_relations(visit, source, content, visible, closed)
     add(visit, folder, content)
     return content
 
@@ -67,12 +76,14 @@ def _copy_sharing(source: Content, content: Content) -> None:
     content.inherits_roles = source.inherits_roles
 
 
-def _copy_relations(visit: Visit, source: Content, content: Content, visible: BitMap) -> None:
+def _copy_relations(
+    visit: Visit, source: Content, content: Content, visible: BitMap, closed_fields: set[str]
+) -> None:
     relations, content_type = visit.repository.relations, source.type_info
     closed = {
         content_type.fields[name].relation
         for name in content_type.relation_fields
-        if not may_read(visit, source, name)
+        if name in closed_fields
     }
     for name in set(relations.names(source.docid)) - closed:
         links = [link for link in relations.links(source.docid, name) if link.target in visible]

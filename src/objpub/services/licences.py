@@ -34,6 +34,10 @@ def group_of(package: Content) -> Content | None:
     return next((each for each in tree.lineage(package) if each.portal_type == GROUP), None)
 
 
+def is_paid(content: Content) -> bool:
+    return content.portal_type == PACKAGE and group_of(content) is not None
+
+
 def holder(visit: Visit, email: str) -> User:
     if (user := visit.repository.accounts.user_with_email(email)) is None:
         raise NotFound("No user has this address").because("no_user")

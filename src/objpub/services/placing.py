@@ -13,8 +13,21 @@ from objpub.runtime.repository import UNFILED
 from objpub.runtime.visit import Visit
 from objpub.security import policy
 from objpub.security.roles import ANONYMOUS, DELETE, EDIT
-from objpub.services import editing, folders, moving, recording, search, sharing, trash
+from objpub.services import (
+    editing,
+    folders,
+    forums,
+    licences,
+    moving,
+    recording,
+    search,
+    sharing,
+    trash,
+)
 from objpub.services.memory import sparingly
+
+# What is in one of these depends on it, and is deleted with it.
+_WHOLES = (forums.FORUM, forums.TOPIC, licences.GROUP)
 
 
 def parents_of(visit: Visit, content: Content) -> list[int]:
@@ -38,6 +51,7 @@ def add_parent(visit: Visit, content: Content, folder: Content) -> bool:
         moving.require_movable(visit, content, folder)
         _rehome(visit, content, folder)
     else:
+        forums.require_open(visit, content, folder)
         with editing.changing(visit, content, {recording.PARENTS: folder.uid}):
             tree.children(folder).host(content)
     return True
@@ -51,7 +65,10 @@ def remove_parent(visit: Visit, content: Content, folder: Content) -> None:
         raise Invalid("A folder needs its parent; move it to another, or delete it")
     if content.__parent__ is folder:
         moving.require_removable(visit, content, "move")
-        _rehome(visit, content, _next_home(visit, content, BitMap()))
+        home = _next_home(visit, content, BitMap())
+        if licences.is_paid(content) and not licences.group_of(home):
+            raise Invalid("A package is free outside its group; cut and paste it, or delete it")
+        _rehome(visit, content, home)
         return
     if not visit.can(EDIT, folder):
         visit.require(DELETE, content, "take this object out of this folder")
@@ -111,8 +128,9 @@ def delete_keeping_contents(visit: Visit, folder: Content) -> None:
     doomed = catalog.paths.applyAny([folder.docid])
     if _unfiled_docid(visit) in doomed:
         raise Invalid("The folder of unfiled objects cannot be deleted here, as they would be lost")
-    inner = doomed & catalog["is_folderish"].applyAny([True])
-    contents = [docid for docid in doomed - inner if catalog.paths.value_of(docid) in inner]
+    folderish = doomed & catalog["is_folderish"].applyAny([True])
+    inner = folderish - catalog.paths.applyAny(catalog["portal_type"].applyAny(_WHOLES))
+    contents = [docid for docid in doomed - folderish if catalog.paths.value_of(docid) in inner]
     if not BitMap(contents) <= visit.permitted(DELETE):
         raise visit.refusal("delete this folder, because it holds content that you may not move")
     for docid in sparingly(contents, visit.release_memory):

@@ -80,5 +80,5 @@ def _value(content: Content, manager: Any, name: str) -> Any:
         # An integrator's data manager need not expect names that it cannot set.
         return None
     if name in content.type_info.relation_fields:
-        return [each.uid for each in to_list(value)]
+        return [each.uid if isinstance(each, Content) else str(each) for each in to_list(value)]
     return value if type(value) is str else deepcopy(value)

@@ -57,6 +57,12 @@ def restore(visit: Visit, entry: Trashed, folder: Content | None = None, name: s
 def _default_folder(visit: Visit, entry: Trashed, place: Whereabouts) -> Content:
     """An entry of a module goes to the module's folder, if that has been made anew."""
     folder, table = visit.repository.objects[place.folder], entry.content.portal_type
+    # Elsewhere, a paid package would be free, and an entry would be in another scope.
+    if holder := next((each for each in place.lost_types if each != "Folder"), None):
+        raise Conflict(
+            f"The {holder} that it was in is gone; restore that first, "
+            "or send `parent_uid` or `parent_path`"
+        )
     if lost := visit.repository.trash.lost_folders.get(entry.folder):
         folder = (lost.purpose == table and folders.find(visit, table)) or folder
         if not visit.can(ADD, folder):

@@ -51,6 +51,7 @@ def put(visit: Visit, content: Content, modules: Mapping[str, Module]) -> None:
         if tree.has_held_children(each):
             repository.trash.lost_folders[docid] = LostFolder(
                 catalog.paths.value_of(docid),
+                each.portal_type,
                 each.workflow_state,
                 each.local_roles,
                 each.inherits_roles,

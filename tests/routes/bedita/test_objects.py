@@ -315,3 +315,19 @@ def test_tags_with_one_slug_stay_apart(editor):
     page = editor.object(editor.create("document", "Page", tags=["C++", "C#", "C"]))
     names = [tag["name"] for tag in page["tags"]]
     assert editor.update(page["id"], tags=names[:2])["tags"] == page["tags"][:2]
+
+
+def test_a_tag_is_written_by_its_name_and_found_in_any_case(objpub_start):
+    site = objpub_start(**{"bedita.allowed_params": "objects: filter[Tag.name]"})
+    frontend = Frontend(site, site.admin)
+    tags = frontend.object(frontend.create("document", "A", tags=["Tag One", "C++"]))["tags"]
+    second = frontend.create("document", "B", tags=[each["name"] for each in tags])
+    assert frontend.object(second)["tags"] == tags
+    for text in ("tag one", "TAG-ONE"):
+        assert frontend.titles("objects", {"filter[Tag.name]": text}) == ["A", "B"]
+
+
+def test_off_sends_a_submitted_object_back(site):
+    page = Frontend(site, site.user("writer", "Contributor")).create("document", "A")
+    uid = Frontend(site, site.admin).update(page, status="off")["uid"]
+    assert site.admin.get(uid)["review_state"] == "private"

@@ -1,6 +1,7 @@
 """The modules sobipro, zoo and kunena."""
 
 import pytest
+from bedita_client import Frontend
 from jbackend_client import App
 
 
@@ -165,3 +166,23 @@ def test_an_alias_is_looked_up_where_the_call_points(app, garden, made):
     assert app.call("get/sobipro/sections/beds")["id"] == top
     assert app.call("get/zoo/categories/herbs", app="beds")["id"] == low
     assert app.call("get/zoo/items/basil", app="beds")["id"] == item
+
+
+def test_a_message_cannot_be_moved_into_a_locked_topic(site, board):
+    writer, topic = site.user("writer", "Contributor"), board.items["slugs"]
+    site.admin.update(topic, locked=True)
+    writer.create("message", id="late")
+    writer.post("cut", {"path": "/Plone/late"})
+    assert "locked" in writer.post(f"paste/{topic['uid']}", status=403)["message"]
+    Frontend(site, writer).post("objects/slugs/children", {"child_id": "late"}, 403)
+    site.user("editor", "Editor").update(topic, id="snails")
+
+
+def test_messages_are_deleted_with_their_forum_in_bedita_too(site, board):
+    Frontend(site, site.admin).delete("objects/talk")
+    assert site.admin.get("message")["count"] == 0
+
+
+def test_a_long_id_is_not_cut_short(app, made):
+    page = made.add("page", "document")
+    assert app.code(f"get/content/articles/{page:0>12}9999") == "CNT_ANF"

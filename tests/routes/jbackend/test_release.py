@@ -1,4 +1,5 @@
 import pytest
+from bedita_client import Frontend
 from helpers import b64, link_in
 from jbackend_client import BASE, App
 
@@ -89,3 +90,17 @@ def test_a_published_paid_package_has_no_other_way_out(site, made, buyer):
     assert "pro.zip" not in str(answers)
     reader.post(f"copy/{package['uid']}")
     assert not reader.post("paste/0")["items"][0]["file"]
+
+
+def test_a_paid_package_never_becomes_free_unasked(site, made):
+    made.add("shop")
+    made.add("shop/club", "packagegroup", groups=["Reviewers"])
+    made.add("shop/club/paid", "package", file=b64(b"Paid"))
+    frontend, uid = Frontend(site, site.admin), made.items["paid"]["uid"]
+    frontend.delete(f"objects/club/children/{made['paid']}", 400)
+    frontend.delete("objects/shop")
+    assert App(site).code("post/release/download/paid") == "REL_PNF"
+    site.admin.post(f"trash/restore/{made.items['shop']['uid']}")
+    site.admin.post(f"delete/{uid}")
+    frontend.delete("objects/club")
+    assert "Package Group" in site.admin.post(f"trash/restore/{uid}", status=409)["message"]

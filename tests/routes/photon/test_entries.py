@@ -1,5 +1,5 @@
 import pytest
-from helpers import picture
+from helpers import docid_of, picture
 from photon_client import BASE, Panel, field
 
 
@@ -274,3 +274,42 @@ def test_a_type_from_zcml_is_a_system_module(panel, admin, folder):
 def test_an_id_beyond_64_bits_is_not_found(panel, path):
     _, body = panel.refused(404, "get", f"{path}/{2**70}")
     assert list(body.values()) == [str(2**70)]
+
+
+def test_no_empty_test_lets_a_mass_update_reach_every_entry(site):
+    panel = Panel(site, site.admin)
+    panel.module("seeds")
+    panel.add("seeds", title="Kept")
+    tests = [{"like": "%%"}, {"not_in": []}, {"not_in": ""}, {"in_all": []}]
+    for wanted in ({"created_by": {"email": {"like": ""}}}, *({"title": each} for each in tests)):
+        panel.refused(406, "put", "seeds", {"title": "Lost", "filter": wanted})
+        assert panel.found("seeds", wanted) == ["Kept"]
+
+
+def test_what_is_sent_takes_effect_or_is_refused(site, folder):
+    panel, member = Panel(site, site.admin), Panel(site, site.user("member"))
+    page = panel.post("documents", {"title": "Page"})["entry"]
+    panel.put(f"documents/{page['id']}", {"parent_id": docid_of(site, folder)})
+    assert site.admin.get(page["uid"])["parent_uid"] == folder["uid"]
+    panel.put(f"users/{member.id}", {"confirmed": ""})
+    panel.refused(406, "put", f"users/{member.id}", {"confirmed": []})
+    panel.add("file_tags", title="secret")
+    assert (member.found("file_tags"), panel.found("file_tags")) == ([], ["secret"])
+    module = panel.module("beds", field("owner", 7, related_module="users"))
+    other = [{"id": module["fields"][0]["id"], "related_module": "documents"}]
+    assert panel.broken("put", "modules/beds", {"fields": other})
+
+
+def test_the_title_for_other_families_has_the_id_and_methods(site):
+    panel = Panel(site, site.admin)
+    panel.module("orders", field("a", 10), field("b", 10), anchor_text="{{id}}: {{a,b|max}}")
+    entry = panel.post("orders", {"a": 1, "b": 2})["entry"]
+    assert site.admin.get(entry["uid"])["title"] == f"{entry['id']}: 2"
+
+
+def test_a_node_under_a_hidden_one_is_a_root(site):
+    panel = Panel(site, site.admin)
+    panel.module("pages", type="multilevel_sortable")
+    child = panel.add("pages", parent_id=panel.add("pages"), transition="publish")
+    roots = Panel(site, site.user("member")).get("nodes/pages")["children"]
+    assert [each["id"] for each in roots] == [child]

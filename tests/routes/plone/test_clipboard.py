@@ -84,3 +84,10 @@ def test_a_full_clipboard_fits_in_a_cookie(site, admin):
     pages = [{"uid": item["uid"]} for item in admin.post("document/create/0", [{}] * 201)["items"]]
     assert "limit of 200" in message(admin.post("copy", pages, status=413))
     assert len(admin.http.post_json(admin.url("copy"), pages[:200]).headers["Set-Cookie"]) < 4096
+
+
+def test_a_copy_has_no_value_that_its_owner_may_not_write(site, admin):
+    card = admin.create("card", account="admin", transition="publish")
+    writer = site.user("writer", "Contributor")
+    writer.post(f"copy/{card['uid']}")
+    assert not writer.post("paste/0")["items"][0]["account"]

@@ -226,3 +226,26 @@ def test_the_depth_of_the_tree_is_limited(admin):
     for action in ("cut", "copy"):
         admin.post(f"{action}?path=/Plone/a")
         assert "limit of 3" in message(admin.post("paste?path=/Plone/other", status=400))
+
+
+def test_a_request_that_names_two_objects_changes_neither(admin, folder):
+    a, b = (admin.create("document", folder, id=name)["uid"] for name in "ab")
+    before = admin.get("search", complete="yes")["items"]
+    for url, body in (
+        (f"delete/{folder['uid']}", [{"uid": a}, {"uid": b}]),
+        (f"delete/{folder['uid']}", {"uid": a}),
+        ("delete?path=/Plone/folder&id=a", {}),
+        ("delete", {"path": "/Plone/folder", "id": "a"}),
+        ("delete?parent_path=/Plone/folder&id=a", {"uid": b}),
+        (f"update/{a}", {"path": "/Plone/folder/b", "title": "For b"}),
+        ("document/create/0", {"portal_type": "Event"}),
+        (f"update/{a}", {"text": {"data": "PHA+", "encoding": "base64"}}),
+    ):
+        admin.post(url, body, status=400)
+    assert admin.get("search", complete="yes")["items"] == before
+
+
+def test_values_in_the_url_are_used_or_named(admin):
+    answer = admin.post("document/create?parent_path=/Plone&id=wanted&title=Lost", {})
+    assert answer["items"][0]["id"] == "wanted"
+    assert "'title' in the URL" in answer["warnings"][0]

@@ -54,7 +54,8 @@ def _condition(visit: Visit, parameter: str, index: IndexDefinition, values: lis
         return [*values, *map(language_tag, values)]
     if index.attribute in _LABEL_MODELS.values():
         labels = search.values_in_use(visit, index.name)
-        return [label for label in labels if label in values or name_of_label(label) in values]
+        wanted = {each.casefold() for each in values}
+        return [each for each in labels if wanted & {each.casefold(), name_of_label(each)}]
     try:
         for value in values:
             index.kind.to_key(value, visit.app.settings.timezone)

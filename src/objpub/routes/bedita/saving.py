@@ -32,7 +32,7 @@ def create(visit: Visit, data: Data) -> Content:
     parents, relations = _parents(visit, data), _relations(visit, data)
     relative = None if parents else _first_relative(visit, content_type, relations)
     home = _folder_of(relative) if relative else parents[0]
-    values, file = field_values(content_type, data, {}, {}), None
+    values, file = field_values(visit, content_type, data, {}, {}), None
     if token := text_of(data, "upload_token"):
         file = uploading.claim(visit, token, object_type)
         uploaded = upload_handler(visit, object_type).values(visit.request, content_type.name, file)
@@ -66,7 +66,7 @@ def update(visit: Visit, content: Content, data: Data) -> None:
         raise Invalid("can only give its file to a new object", "upload_token")
     stored = ReadableFields(visit, content).json("languages", {})
     try:
-        values = field_values(content.type_info, data, served, stored)
+        values = field_values(visit, content.type_info, data, served, stored)
         unknown = editing.update(visit, content, values)
     except Invalid as error:
         raise in_bedita_terms(error) from None
@@ -87,6 +87,11 @@ def _set_status(visit: Visit, content: Content, status: str) -> None:
         if not content.workflow_state:
             raise Invalid("cannot be set for a file, which is as visible as its folder", "status")
         workflow.transition(visit, content, "retract")
+    elif status == "off" and content.review_state == "pending":
+        may_reject = any(
+            each.name == "reject" for each in workflow.open_transitions(visit, content)
+        )
+        workflow.transition(visit, content, "reject" if may_reject else "retract")
 
 
 def link_details(record: Data) -> relating.Details:

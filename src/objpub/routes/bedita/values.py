@@ -4,13 +4,16 @@ from collections.abc import Mapping
 from typing import Any
 
 from objpub.adapters.conversion import is_empty
+from objpub.catalog.kinds import KEYWORDS
+from objpub.content.names import slug
 from objpub.content.schemas import IEvent
 from objpub.content.types import ContentType
 from objpub.errors import Invalid, shown
 from objpub.parsing.scalars import named, to_boolean, to_list, to_mapping, to_text, to_words
 from objpub.publishing.bodies import nested_body
-from objpub.routes.bedita.vocabulary import FIELDS, language_tag, translation_keys
+from objpub.routes.bedita.vocabulary import FIELDS, language_tag, name_of_label, translation_keys
 from objpub.runtime.visit import Visit
+from objpub.services import search
 
 Data = Mapping[str, Any]
 
@@ -46,7 +49,7 @@ def records_in(visit: Visit, key: str, value: Any) -> list[Data]:
 
 
 def field_values(
-    content_type: ContentType, data: Data, served: Data, translations: Data
+    visit: Visit, content_type: ContentType, data: Data, served: Data, translations: Data
 ) -> dict[str, Any]:
     """`served` is how the object was shown, and `translations` are those that it has.
 
@@ -67,6 +70,8 @@ def field_values(
             if name in content_type.fields or not is_empty(value):
                 current = translations if key == "languages" else served.get(key)
                 values[name] = named(key, read, value, current) if read else value
+    for name in values.keys() & {"subjects", "categories"} - set(content_type.own_fields):
+        values[name] = _labels_in_use(visit, name, values[name])
     if data.get("publication_date") not in (None, served.get("publication_date")):
         values.setdefault("effective", data["publication_date"])
     if "date_items" in values and content_type.schema.isOrExtends(IEvent):
@@ -90,6 +95,19 @@ def _labels(value: Any, served: Any) -> list[str]:
         text = to_text(each.get("label") or each.get("name") if isinstance(each, Mapping) else each)
         labels.append(known.get(text, text))
     return list(dict.fromkeys(labels))
+
+
+def _labels_in_use(visit: Visit, attribute: str, texts: list[str]) -> list[str]:
+    """BEdita's clients write a tag by its name, which stands for the label that others have."""
+    indexes = visit.definitions.indexes.values()
+    index = next((i for i in indexes if i.attribute == attribute and i.kind is KEYWORDS), None)
+    if index is None or not any(text == slug(text) for text in texts):
+        return texts
+    labels = search.values_in_use(visit, index.name)
+    if set(texts) <= set(labels):
+        return texts
+    known = {name_of_label(each): each for each in labels} | {each: each for each in labels}
+    return list(dict.fromkeys(known.get(text, text) for text in texts))
 
 
 def _items(value: Any, served: Any) -> list[Any]:

@@ -40,7 +40,8 @@ def find(
         for brain in search.find(visit, {**query, **(place or {}), "id": reference})[:1]:
             return Item(call, brain.getObject())
         raise Failure(missing)
-    content = visit.repository.by_docid(int(reference[:12]))
+    # Twelve digits are beyond any id already, and `int` refuses thousands.
+    content = visit.repository.by_docid(int(reference.lstrip("0")[:12] or 0))
     if content is None or (
         content.portal_type not in types if types else content.type_info.folderish
     ):

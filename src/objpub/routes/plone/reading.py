@@ -68,4 +68,6 @@ def _found(visit: Visit, portal_type: Any, uid: str | None, kw: dict[str, Any]) 
 
 def _request_query(visit: Visit, **kw: Any) -> tuple[Any, dict[str, Any]]:
     catalog = searching.catalog_named(visit, visit.params.get("catalog"))
-    return catalog, visit.adapt(catalog, ICatalogQuery).make_query(**kw)
+    # An integrator's make_query need not know the keyword `query`.
+    given = kw if kw.get("query") is None else kw["query"]
+    return catalog, visit.adapt(catalog, ICatalogQuery).make_query(**given)

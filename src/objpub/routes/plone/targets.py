@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from objpub.content.objects import Content
-from objpub.errors import Invalid, ObjpubError, TooLarge, shown
+from objpub.errors import Invalid, NotFound, ObjpubError, TooLarge, shown
 from objpub.publishing.bodies import body_of
 from objpub.runtime import lookup
 from objpub.runtime.visit import Visit
@@ -47,18 +47,45 @@ def place_in_query(visit: Visit) -> dict[str, str]:
     return {name: value for name in _LOCATING_PARAMETERS if (value := visit.params.get(name))}
 
 
-def target_of(visit: Visit, record: Mapping[str, Any]) -> Content:
-    """The query string says where, as the URL's uid does. Without either, the record does."""
+def target_of(visit: Visit, record: Mapping[str, Any], uid: str | None = None) -> Content:
+    """The URL says where, by its uid or its query string. Without either, the record does."""
     place = place_in_query(visit)
-    is_complete = place.keys() & {"uid", "path"} or place.keys() >= {"parent_path", "id"}
-    return lookup.by_record(visit, place if is_complete else {**place, **record})
+    if uid is not None:
+        content = lookup.by_uid(visit, str(uid))
+    else:
+        is_complete = place.keys() & {"uid", "path"} or place.keys() >= {"parent_path", "id"}
+        content = lookup.by_record(visit, place if is_complete else {**place, **record})
+    _require_name(content, place)
+    for source in (place, record):
+        if (source.get("uid") or source.get("path")) and _found(visit, source) is not content:
+            raise Invalid("The URL and the record name different objects; name only one")
+    return content
 
 
 def targets_of(visit: Visit, uid: str | None) -> list[Content]:
-    if uid is not None:
-        return [lookup.by_uid(visit, str(uid))]
-    require_one_record_for_query(visit)
-    return list(dict.fromkeys(for_each_record(visit, lambda record: target_of(visit, record))))
+    """For the actions in which a record's `id` is no new name."""
+
+    def target(record: Mapping[str, Any]) -> Content:
+        content = target_of(visit, record, uid)
+        _require_name(content, record)
+        return content
+
+    (require_one_record_for_query if uid is None else require_one_record)(visit)
+    return list(dict.fromkeys(for_each_record(visit, target)))
+
+
+def _found(visit: Visit, source: Mapping[str, Any]) -> Content | None:
+    try:
+        return lookup.by_record(visit, source)
+    except NotFound:
+        return None
+
+
+def _require_name(content: Content, source: Mapping[str, Any]) -> None:
+    """`path` and `id` look like a folder and its child, and would delete the folder."""
+    name = lookup.text_of(source, "id")
+    if source.get("path") and not source.get("uid") and name not in ("", content.id):
+        raise Invalid("is not the name of the object at `path`; did you mean `parent_path`?", "id")
 
 
 def require_one_record_for_query(visit: Visit) -> None:

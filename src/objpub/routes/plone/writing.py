@@ -26,7 +26,11 @@ def create_items(
         parent = (
             lookup.by_uid(visit, str(uid)) if uid is not None else _container(visit, record, place)
         )
-        return create_from(visit, parent, type_to_create(visit, portal_type, record), record)
+        if "id" in place:
+            record = {"id": place["id"], **record}
+        content = create_from(visit, parent, type_to_create(visit, portal_type, record), record)
+        _warn_of_fields_in_query(visit, content)
+        return content
 
     return items(targets.for_each_record(visit, create))
 
@@ -38,10 +42,9 @@ def update_items(visit: Visit, uid: str | None, endpoint: str | None = None) -> 
     targets.require_one_record_for_query(visit)
 
     def update(record: Mapping[str, Any]) -> Content:
-        content = (
-            targets.target_of(visit, record) if uid is None else lookup.by_uid(visit, str(uid))
-        )
+        content = targets.target_of(visit, record, uid)
         update_from(visit, content, record)
+        _warn_of_fields_in_query(visit, content)
         return content
 
     return items(targets.for_each_record(visit, update))
@@ -55,6 +58,13 @@ def delete_items(visit: Visit, uid: str | None, endpoint: str | None = None) -> 
         if visit.repository.by_uid(content.uid):
             moving.delete(visit, content)
     return [item | {"deleted": True} for item in answer]
+
+
+def _warn_of_fields_in_query(visit: Visit, content: Content) -> None:
+    for name in filter(content.type_info.fields.__contains__, visit.params):
+        warning = f"Skipped {shown(name)} in the URL: values belong in the request body"
+        if warning not in visit.warnings:
+            visit.warnings.append(warning)
 
 
 def _container(visit: Visit, record: Mapping[str, Any], place: Mapping[str, str]) -> Content:
@@ -75,4 +85,9 @@ def type_to_create(visit: Visit, from_url: str | None, record: Mapping[str, Any]
         known = ", ".join(each.name for each in visit.types.values() if each.addable)
         problem = f"{shown(name)} is not a type" if name else "is required"
         raise Invalid(f"{problem}; there are {known}", "portal_type")
+    sent = lookup.text_of(record, "portal_type")
+    if sent and visit.types.find(sent) is not content_type:
+        raise Invalid(
+            f"is {shown(sent)}, but this URL creates a {content_type.name}", "portal_type"
+        )
     return content_type

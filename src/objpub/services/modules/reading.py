@@ -35,8 +35,9 @@ _RESERVED_TABLES = frozenset({
 })  # fmt: skip
 # An entry's answer or its request has this key for something else.
 _RESERVED_KEYS = frozenset({
-    *COMMON_COLUMNS, "anchor_html", "depth", "extensions", "filter", "force", "include", "lft",
-    "parent_id", "permission_control", "review_state", "rgt", "scope_id", "transition", "uid",
+    *COMMON_COLUMNS, "anchor_html", "depth", "extensions", "filter", "force", "include",
+    "include_relations", "lft", "parent_id", "permission_control", "review_state", "rgt",
+    "scope_id", "transition", "uid",
 })  # fmt: skip
 _IN_OTHER_FAMILIES = frozenset({
     "filename", "lang", "mimetype", "nickname", "object_type", "parents", "relations", "status",
@@ -189,6 +190,9 @@ class Reader:
             self._require_unchanged(raw, {"type": field.type}, path)
             # Turning a stored field into a virtual one would drop its values unasked.
             self._require_unchanged(options, {"virtual": field.virtual}, path)
+            if field.related_module and raw.get("related_module"):
+                related = {"related_module": self._related(module, raw, path, field.type)}
+                self._require_unchanged(related, {"related_module": field.related_module}, path)
             if field.virtual and raw.get("virtual_name"):
                 options["key"] = self._key(raw, path, "virtual_name")
             elif (key := raw.get("relation_name") or raw.get("column_name")) and key != field.key:

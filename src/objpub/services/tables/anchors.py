@@ -40,9 +40,29 @@ def markup(table: "Table", row: "Row") -> str | None:
 
 
 def filled(table: "Table", row: "Row", template: str, quote: Callable[[str], str] = str) -> str:
+    return _filled(table, template, lambda path: _values(table, row, path), quote)
+
+
+def title(table: "Table", row: "Row") -> str:
+    """One for all readers. Related entries may be private, so they stay out."""
+    own = {"id"}.union(
+        each.key
+        for each in table.module.fields
+        if not each.related_module and each.type != field_types.RICH_TEXT
+    )
+    template = table.module.anchor_text or ""
+    return _filled(table, template, lambda path: _values(table, row, path) if path in own else [])
+
+
+def _filled(
+    table: "Table",
+    template: str,
+    values_of: Callable[[str], list[Any]],
+    quote: Callable[[str], str] = str,
+) -> str:
     def replacement(match: re.Match[str]) -> str:
         paths, method = _parts(match[1])
-        values = [value for path in paths for value in _values(table, row, path)]
+        values = [value for path in paths for value in values_of(path)]
         if method and values and (function := _method(table, method)):
             values = to_list(function(*values))
         return quote(", ".join(map(str, values)))

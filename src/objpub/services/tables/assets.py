@@ -118,13 +118,14 @@ class Assets(ContentTable):
             content = row.content
             replaced = {content.type_info.file_fields[0]: file} if file else {}
             editing.update(self.visit, content, stored | replaced)
+        self._finish(content, values, is_new=False)
         if file:
             image_sizes.render_all(self.visit, content, file_of(Entry(self, content.docid)))
         return content.docid
 
 
 class FileTags(Table):
-    """The subjects of the assets that the user may see, and tags that wait to be used."""
+    """The subjects of the assets that the user may see, and for uploaders the unused tags."""
 
     module = system_module(
         "file_tags",
@@ -144,6 +145,8 @@ class FileTags(Table):
             title: record_for(self.module, {"id": number_for(title), "title": title})
             for title in used
         }
+        if not self.may(CREATE, None):
+            made = {title: tag for title, tag in made.items() if title in found}
         return (found | made).values()
 
     def may(self, action: str, row: Row | None) -> bool:

@@ -138,14 +138,20 @@ def _conditions(table: "Table", field: ModuleField, tests: Any, path: str) -> It
     if not isinstance(tests, Mapping):
         tests = {"in" if isinstance(tests, list) else "equal": tests}
     for name in tests.keys() & OPERATORS:
-        # An empty box in a search form asks for nothing.
-        if name in ("equal", "not", *_FOR_LISTS) or tests[name] not in (None, "", []):
+        if not _asks_nothing(name, tests[name]):
             yield named(path, condition, table, field, name, tests[name])
     if inner := {key: each for key, each in tests.items() if key not in OPERATORS}:
         if (related := table.related(field)) is None:
             reason = f"{shown(min(inner))} is not one of the operators {', '.join(OPERATORS)}"
             raise Invalid(reason, path)
-        yield Condition(field, "in", frozenset(related.ids(read_filter(related, inner, path))))
+        if of_related := read_filter(related, inner, path):
+            yield Condition(field, "in", frozenset(related.ids(of_related)))
+
+
+def _asks_nothing(name: str, value: Any) -> bool:
+    """As an empty box in a search form does."""
+    is_empty = value in (None, "", []) or (name == "like" and not str(value).strip("%"))
+    return is_empty and name not in ("equal", "not", "in")
 
 
 def _column(table: "Table", key: str, path: str) -> ModuleField:

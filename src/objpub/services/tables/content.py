@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from pyroaring import BitMap
 
 from objpub.catalog.definitions import AMONG
-from objpub.content import field_types, fields
+from objpub.content import field_types, fields, tree
 from objpub.content.files import StoredFile
 from objpub.content.modules import SINGLE_ENTRY, USERS, Module, ModuleField
 from objpub.content.names import name_from_title, slug
@@ -203,7 +203,7 @@ class ContentTable(Table):
             raise
         if row is not None and name and content.id not in (name, values["slug"]):
             moving.rename(visit, content, name)
-        if row is not None and not self.module.is_system:
+        if row is not None:
             self._move(row, values)
         for field, ids in sent.items():
             self._write_mirrored(content, field, ids)
@@ -211,7 +211,9 @@ class ContentTable(Table):
         return content.docid
 
     def _create(self, portal_type: str, stored: Values, values: Values, name: str) -> Content:
-        parent = self._parent(values)
+        parent, scope = self._parent(values), _place_id(values, "scope_id")
+        if scope and scope not in (each.docid for each in tree.lineage(parent)):
+            raise Invalid("is not the scope of the entry that `parent_id` names", "scope_id")
         if not name and self.module.slug:
             texts = {key: value for key, value in values.items() if isinstance(value, str | int)}
             name = name_from_title(anchors.suggested(self.module.slug, texts), "entry", parent)
@@ -219,6 +221,13 @@ class ContentTable(Table):
 
     def _move(self, row: Entry, values: Values) -> None:
         """A new scope takes the entry out of its parent, unless it is given a new one too."""
+        if self.module.is_system:
+            if _place_id(values, "parent_id") not in (
+                None,
+                self.visit.catalog.paths.value_of(row.docid),
+            ):
+                moving.move(self.visit, row.content, self._parent(values))
+            return
         old = {key: row[key] for key in _PLACES}
         sent = {key: _place_id(values, key) for key in _PLACES if key in values}
         if changed := {key: docid for key, docid in sent.items() if docid != old[key]}:

@@ -100,14 +100,6 @@ def _require_exclusive(visit: Visit, entry: Entry, field: ModuleField) -> None:
 
 
 def name_after_anchor(table: ContentTable, content: Content) -> None:
-    """The other families show a title. Related entries may be private, so they stay out."""
-    module = table.module
-    if module.anchor_text and module.computes_title:
-        entry = Entry(table, content.docid)
-        own = (each for each in module.fields if not each.related_module)
-        texts = {
-            f.key: v
-            for f in own
-            if f.type != field_types.RICH_TEXT and (v := table.json(entry, f)) is not None
-        }
-        content.title = " ".join(anchors.suggested(module.anchor_text, texts).split())[:1024]
+    """The other families show a title."""
+    if table.module.computes_title:
+        content.title = " ".join(anchors.title(table, Entry(table, content.docid)).split())[:1024]

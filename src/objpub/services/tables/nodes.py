@@ -18,8 +18,8 @@ Node = tuple[ContentTable, Entry]
 
 
 def roots(table: ContentTable) -> list[Node]:
-    """Those that are in no other entry of their module, though they may have a scope."""
-    docs, parent_of = table.docs, table.visit.catalog.paths.value_of
+    """Those that are in no entry of their module that the user sees. They may have a scope."""
+    docs, parent_of = table.docs & table.visit.listable, table.visit.catalog.paths.value_of
     return [(table, Entry(table, d)) for d in in_order(table, docs) if parent_of(d) not in docs]
 
 

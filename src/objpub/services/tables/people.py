@@ -7,7 +7,7 @@ from typing import Any
 from objpub.content import field_types as types
 from objpub.content.modules import ASSETS, USERS
 from objpub.errors import Invalid
-from objpub.parsing.scalars import to_boolean
+from objpub.parsing.scalars import named, to_boolean
 from objpub.security.accounts import User
 from objpub.security.roles import MEMBER, ROLES
 from objpub.services import accounts, registration
@@ -112,10 +112,10 @@ class Users(Table):
         else:
             user = accounts.user_named(visit, row["username"])
             self._update(user, changes, "username" in values)
-        if values.get("confirmed") is not None:
+        if values.get("confirmed") not in (None, ""):
             if user is visit.user:
                 raise Invalid("cannot be changed for yourself", "confirmed")
-            accounts.set_confirmed(user, to_boolean(values["confirmed"]))
+            accounts.set_confirmed(user, named("confirmed", to_boolean, values["confirmed"]))
         if "profile_image" in values:
             user.profile_image = values["profile_image"] or 0
         return user.id
