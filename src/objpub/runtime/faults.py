@@ -1,8 +1,9 @@
 """Failures of the disk and the database server, told apart from faults in the code."""
 
 import errno
-from pickle import UnpicklingError
+import traceback
 
+from ZODB.FileStorage.FileStorage import CorruptedFileStorageError
 from ZODB.FileStorage.format import CorruptedError
 from ZODB.POSException import POSKeyError
 
@@ -14,6 +15,10 @@ _OUTAGES = {
     ("ZEO.Exceptions", "ClientDisconnected"),
     ("psycopg2", "InterfaceError"),
     ("psycopg2", "OperationalError"),
+}
+_READERS = {
+    ("ZODB.FileStorage.format", "_read_data_header"),
+    *(("ZODB.serialize", name) for name in ("getGhost", "getState", "referencesf")),
 }
 _POSTGRESQL_DISK_FULL = "53100"
 
@@ -37,9 +42,16 @@ def known_fault(error: BaseException) -> ObjpubError | None:
             "The database cannot be reached. If this was a write, see whether it was saved "
             "before you send it again."
         )
-    if isinstance(error, CorruptedError | POSKeyError | UnpicklingError):
+    if _is_damage(error):
         return ObjpubError(
             "A record or file of the database is missing or damaged, so nothing was changed. "
             "Restore a backup that `objpub check` passes."
         )
     return None
+
+
+def _is_damage(error: BaseException) -> bool:
+    """Reading a damaged record can raise nearly anything, so its place tells."""
+    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+    is_reading = any((f.f_globals.get("__name__"), f.f_code.co_name) in _READERS for f in frames)
+    return is_reading or isinstance(error, CorruptedError | CorruptedFileStorageError | POSKeyError)
