@@ -56,6 +56,11 @@ class Audience:
             corpus.is_published(number) or self._inventory.folder_of(number) in self._shared_folders
         )
 
+    def check_visible(self, numbers: list[int]) -> None:
+        """The workload decides whether a document that it adds is published."""
+        seeded = [number for number in numbers if number < self._inventory.documents]
+        require(all(map(self.sees, seeded)), "a private document")
+
     def check_listing(self, listing: Listing, page: Page) -> None:
         require(len(page.items) == PAGE_SIZE, f"{len(page.items)} items")
         least, most = self._plausible_totals(listing)
@@ -63,9 +68,8 @@ class Audience:
         require(all(item["title"] for item in page.items), "an item without a title")
 
         numbers = [corpus.document_number(item["id"]) for item in page.items]
-        seeded = [number for number in numbers if number < self._inventory.documents]
         require(len(set(numbers)) == len(numbers), "an item listed twice")
-        require(all(map(self.sees, seeded)), "a private document")
+        self.check_visible(numbers)
 
         if listing.folder is not None:
             visible = filter(self.sees, self._inventory.numbers_in(listing.folder))

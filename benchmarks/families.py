@@ -65,5 +65,5 @@ def _jbackend_pages(site: ObjpubSite) -> Callable[[], Call]:
 
 def _check_page(audience: Audience, ids: list[str], total: int) -> None:
     require(len(set(ids)) == PAGE_SIZE, f"{len(set(ids))} different items")
-    require(all(audience.sees(corpus.document_number(each)) for each in ids), "a private document")
+    audience.check_visible([corpus.document_number(each) for each in ids])
     require(total >= audience.visible_count, f"a count of {total}")
