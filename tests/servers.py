@@ -16,7 +16,7 @@ ADMIN = ("admin", "production-test")
 API = "/Plone/@@API/plone/api/1.0/"
 _PROCESSES = multiprocessing.get_context("forkserver")
 # Each start then costs a fork, and not the imports.
-_PROCESSES.set_forkserver_preload(["objpub.cli.main", "pyramid_zcml", "pytest", "requests"])
+_PROCESSES.set_forkserver_preload(["objpub.cli.serve", "pyramid_zcml", "pytest", "requests"])
 
 
 def eventually(condition, seconds=60):

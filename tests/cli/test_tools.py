@@ -23,6 +23,14 @@ def stopped_site(objpub_start):
     return objpub_start
 
 
+def test_the_help_describes_each_command_under_its_own_name(run):
+    listed = run("--help").stdout.partition("Commands:\n")[2].splitlines()
+    names = [line.split(maxsplit=1)[0] for line in listed]
+    assert {"serve", "import", "copy-storage"} < set(names)
+    assert names == [objpub.commands[name].name for name in names]
+    assert "No such command 'serv'" in run("serv").stderr
+
+
 def test_init_writes_a_configuration_that_works_and_never_overwrites(run, stopped_site):
     assert run("init", ".").exit_code == 0
     assert run("user", "list", "--config", "production.ini").stdout == "admin\tManager\n"

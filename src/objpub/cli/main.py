@@ -1,37 +1,40 @@
+from collections import UserDict
+from pkgutil import resolve_name
+from typing import Any
+
 import click
 
-from objpub.cli import upkeep
-from objpub.cli.exporting import export_command
-from objpub.cli.importing import import_command
-from objpub.cli.init import init
-from objpub.cli.keys import key
-from objpub.cli.modules import modules, rebuild_images
-from objpub.cli.serve import serve
-from objpub.cli.shell import shell
-from objpub.cli.user import user
 from objpub.release import VERSION
+
+_COMMANDS = {
+    "backup": "upkeep:backup",
+    "check": "upkeep:check",
+    "copy-storage": "upkeep:copy_storage",
+    "export": "exporting:export_command",
+    "import": "importing:import_command",
+    "init": "init:init",
+    "key": "keys:key",
+    "modules": "modules:modules",
+    "pack": "upkeep:pack",
+    "rebuild-images": "modules:rebuild_images",
+    "reindex": "upkeep:reindex",
+    "restore": "upkeep:restore",
+    "serve": "serve:serve",
+    "shell": "shell:shell",
+    "user": "user:user",
+}
+
+
+class _OnDemand(UserDict[str, Any]):
+    """Imports only the command that runs, so a server does not keep the tools in its memory."""
+
+    def __getitem__(self, name: str) -> click.Command:
+        return resolve_name(f"objpub.cli.{self.data[name]}")
 
 
 @click.group(
-    commands=[
-        serve,
-        import_command,
-        export_command,
-        init,
-        user,
-        shell,
-        modules,
-        rebuild_images,
-        key,
-    ],
-    context_settings={"help_option_names": ["-h", "--help"]},
+    commands=_OnDemand(_COMMANDS), context_settings={"help_option_names": ["-h", "--help"]}
 )
 @click.version_option(VERSION, prog_name="objpub")
 def objpub() -> None:
     """A content server: an object tree in ZODB, published as JSON."""
-
-
-for command in (
-    upkeep.check, upkeep.reindex, upkeep.pack, upkeep.backup, upkeep.restore, upkeep.copy_storage,
-):  # fmt: skip
-    objpub.add_command(command)

@@ -3,9 +3,8 @@
 from pathlib import Path
 
 import click
-from rich.console import Console
-from rich.progress import track
 
+from objpub.cli.bars import progress_bars
 from objpub.cli.options import Configuration, site_options
 from objpub.services import image_sizes
 from objpub.services.modules import syncing
@@ -48,15 +47,16 @@ def load(configuration: Configuration, folder: Path | None) -> None:
 @site_options
 def rebuild_images(configuration: Configuration, size_id: int, force: bool, show_log: bool) -> None:
     """Make every picture in the image size SIZE_ID, and mark the size as active."""
-    with configuration.visiting() as visit:
-        size, count = image_sizes.size_with_id(visit, size_id), 0
-        for asset in track(
-            Assets(Tables(visit)).select(), "Resizing", console=Console(stderr=True)
-        ):
+    with configuration.visiting() as visit, progress_bars() as progress:
+        size, resized = image_sizes.size_with_id(visit, size_id), []
+        assets = Assets(Tables(visit)).select()
+        advance = progress("Resizing", len(assets))
+        for asset in assets:
             if (file := file_of(asset)) and all(file.dimensions):
                 image_sizes.render(visit, asset.content, file, size, anew=force)
-                count += 1
-                if show_log:
-                    click.echo(asset["storage_file_name"])
+                resized.append(asset["storage_file_name"])
+            advance()
         visit.commit(lambda: image_sizes.activate(visit, size_id))
-    click.echo(f"{size['name']} is active, with {count} pictures.")
+    for name in resized if show_log else ():
+        click.echo(name)
+    click.echo(f"{size['name']} is active, with {len(resized)} pictures.")

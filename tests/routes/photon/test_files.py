@@ -187,10 +187,9 @@ def test_the_command_rebuilds_a_size_and_activates_it(objpub_start, tmp_path):
         panel.entry("assets", asset["id"])["resized_images"][0]["file_size"],
     ) == (False, None)
     site.stop()
-    result = CliRunner().invoke(
-        objpub, ["rebuild-images", str(size["id"]), "--force", "--data", str(tmp_path / "data")]
-    )
-    assert "Square is active, with 1 pictures" in result.output
+    options = ["--force", "--show-log", "--data", str(tmp_path / "data")]
+    result = CliRunner().invoke(objpub, ["rebuild-images", str(size["id"]), *options])
+    assert result.stdout == f"{asset['storage_file_name']}\nSquare is active, with 1 pictures.\n"
     site = objpub_start()
     (resized,) = Panel(site, site.admin).get("resized_images")["entries"]
     assert resized["file_size"] > 0 and resized["image_size"]["active"] is True
