@@ -53,6 +53,8 @@ class ContentType:
     read_permissions: Mapping[str, str] = field(default_factory=dict)
     write_permissions: Mapping[str, str] = field(default_factory=dict)
     also_searchable: tuple[str, ...] = ()
+    # The fields that have one value in all the translations of an object.
+    language_independent: tuple[str, ...] = ()
     is_registered: bool = True
     # What the type's subscribers do beyond its schema, which JSON Schemas tell clients: the fields
     # that they require, those that they overwrite, and the values that they give a new object.

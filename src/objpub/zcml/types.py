@@ -34,6 +34,7 @@ class IFieldDirective(Interface):
     read = TextLine(title="The permission to read it", required=False)
     write = TextLine(title="The permission to write it", required=False)
     searchable = Bool(title="Whether SearchableText has its words", required=False)
+    language_independent = Bool(title="Whether translations share its value", required=False)
 
 
 class ISiteDirective(Interface):
@@ -69,6 +70,7 @@ class TypeDirective:
         read: str | None = None,
         write: str | None = None,
         searchable: bool = False,
+        language_independent: bool = False,
     ) -> None:
         old = self._type
         require_among(name, old.fields, "field")
@@ -77,11 +79,13 @@ class TypeDirective:
                 check_permission(context, permission)
         if read and searchable:
             raise ValueError("A field with a read permission cannot be searchable")
+        shared = (name,) if language_independent else ()
         self._type = replace(
             old,
             read_permissions={**old.read_permissions, **({name: read} if read else {})},
             write_permissions={**old.write_permissions, **({name: write} if write else {})},
             also_searchable=old.also_searchable + ((name,) if searchable else ()),
+            language_independent=old.language_independent + shared,
         )
 
     def __call__(self) -> None:

@@ -114,6 +114,7 @@ def _content_type(module: Module, model: ModuleModel, stamp: str) -> ContentType
         folderish=module.type == MULTILEVEL or is_a_scope,
         markers=(IEntry,),
         also_searchable=tuple(each.attribute for each in stored if each.type == field_types.TEXT),
+        language_independent=tuple(each.attribute for each in stored if each.language_independent),
         also_required=tuple(each.attribute for each in module.fields if _is_required(each)),
         computed_fields=("title",) if module.computes_title else (),
         initial_values=initial_values,

@@ -98,6 +98,7 @@ FIELD_OPTIONS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(("nullable", "indexed", "virtual", "is_system", "editable"), _flag),
     **dict.fromkeys(("disabled", "hidden", "lazy_loading", "flatten_to_optgroups"), _flag),
     **dict.fromkeys(("can_create_search_choice", "is_default_search_choice"), _flag),
+    "language_independent": _flag,
 }
 
 

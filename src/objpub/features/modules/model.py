@@ -40,6 +40,7 @@ class ModuleField:
     indexed: bool = False
     virtual: bool = False
     is_system: bool = False
+    language_independent: bool = False
     foreign_key: str | None = None
     # The rest is for a client's forms.
     tooltip_text: str = ""
