@@ -30,7 +30,7 @@ class CatalogTool:
         return ["path", *stored, *(name for name in DERIVED if name not in stored)]
 
     def schema(self) -> list[str]:
-        return list(self._visit.catalog.definitions.columns)
+        return self._visit.catalog.definitions.plain_columns
 
 
 @implementer(ICatalog)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime
+from types import MappingProxyType
 from typing import Any, overload
 
 from pyroaring import BitMap
@@ -9,11 +10,12 @@ from zope.schema import Datetime
 
 from objpub.catalog.event_times import Occurrence
 from objpub.catalog.indexes.path import NO_PARENT
-from objpub.catalog.indexes.rows import Rows
+from objpub.catalog.indexes.rows import DETAILS, Rows
 from objpub.content.objects import Content
 from objpub.content.types import Types
 
 _CHUNK = 500
+_NO_DETAILS: Mapping[str, Any] = MappingProxyType({})
 
 # Given documents, a start and a stop, it returns the docids of that page.
 Order = Callable[[BitMap, int, int], list[int]]
@@ -25,6 +27,7 @@ class Brain:
     __slots__ = (
         "_source",
         "column_values",
+        "details",
         "docid",
         "occurrence",
         "parent_brain",
@@ -39,6 +42,7 @@ class Brain:
         self.docid = docid
         # For a recurring event that was found by its dates, the occurrence that matched.
         self.occurrence: Occurrence | None = None
+        self.details: Mapping[str, Any] = row.pop(DETAILS, _NO_DETAILS)
         self.column_values = row
         self.type_info = source.types[row["portal_type"]]
         self.parent_brain: Brain | None = parent

@@ -48,6 +48,8 @@ class ColumnDefinition(Definition):
     """The declaration of a metadata column."""
 
     default: str | None = None
+    # A detail is stored only where it has a value. It is in `Brain.details`, and no key of IInfo.
+    is_detail: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,6 +81,11 @@ class Definitions:
 
     indexes: Mapping[str, IndexDefinition]
     columns: Mapping[str, ColumnDefinition]
+
+    @property
+    def plain_columns(self) -> list[str]:
+        """The names of the columns that every brain has, which leaves out the details."""
+        return [name for name, column in self.columns.items() if not column.is_detail]
 
 
 def _dotted_name(function: Any) -> str:

@@ -12,6 +12,7 @@ from objpub.catalog import kinds
 from objpub.catalog.definitions import Definition, Definitions, IndexDefinition, position_key
 from objpub.catalog.indexes.access import Rule
 from objpub.catalog.indexes.path import NO_PARENT
+from objpub.catalog.indexes.rows import DETAILS
 from objpub.content import file_texts
 from objpub.content.fields import RichText
 from objpub.content.files import StoredFile
@@ -55,10 +56,14 @@ class Extraction:
         )
 
     def row(self, definitions: Definitions) -> dict[str, Any]:
-        return {
-            name: column.default if (value := self._value(column)) is None else to_json(value)
-            for name, column in definitions.columns.items()
-        }
+        row: dict[str, Any] = {}
+        for name, column in definitions.columns.items():
+            value = self._value(column)
+            if not column.is_detail:
+                row[name] = column.default if value is None else to_json(value)
+            elif value:
+                row.setdefault(DETAILS, {})[name] = to_json(value)
+        return row
 
     def _key(self, index: IndexDefinition, zone: tzinfo) -> Any:
         value = self._value(index) if index.portal_type in (None, self._type.name) else None
@@ -120,6 +125,9 @@ class Extraction:
     def _author(self) -> str:
         return next(iter(self._attribute("creators") or ()), "")
 
+    def _further_creators(self) -> list[str]:
+        return list(self._attribute("creators") or ())[1:]
+
     def _is_folderish(self) -> bool:
         return self._type.folderish
 
@@ -144,6 +152,9 @@ class Extraction:
         # Only a File or an Image is its file; a News Item merely has one.
         files = [] if "text" in self._type.fields else self.files()
         return files[0].content_type if files else None
+
+    def _media_size(self) -> int | None:
+        return self.files()[0].size if self._attribute("media_type") else None
 
     def _mime_type(self) -> str:
         return self._attribute("media_type") or "text/plain"
@@ -183,7 +194,9 @@ COMPUTED_ATTRIBUTES = {
     "author": Extraction._author,
     "file_digests": Extraction._file_digests,
     "file_text_state": Extraction._file_text_state,
+    "further_creators": Extraction._further_creators,
     "is_folderish": Extraction._is_folderish,
+    "media_size": Extraction._media_size,
     "media_type": Extraction._media_type,
     "mime_type": Extraction._mime_type,
     "position_in_parent": Extraction._position,

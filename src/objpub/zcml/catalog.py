@@ -3,7 +3,7 @@
 from typing import Any
 
 from repoze.catalog.interfaces import ICatalogIndex
-from zope.configuration.fields import GlobalObject, PythonIdentifier
+from zope.configuration.fields import Bool, GlobalObject, PythonIdentifier
 from zope.interface import Interface
 from zope.schema import Choice, TextLine
 
@@ -42,6 +42,7 @@ class IIndexDirective(ISource):
 
 class IColumnDirective(ISource):
     default = TextLine(title="The text for objects that have no value", required=False)
+    detail = Bool(title="Store it only where it has a value, in `details`", required=False)
 
 
 def index(
@@ -54,8 +55,11 @@ def index(
     declare(context, ("objpub:index", name), declared(context).indexes, name, new)
 
 
-def column(context: Any, name: str, default: str | None = None, **source: Any) -> None:
-    new = ColumnDefinition(default=default, **_source(context, name, _ANSWER_KEYS, **source))
+def column(
+    context: Any, name: str, default: str | None = None, detail: bool = False, **source: Any
+) -> None:
+    arguments = _source(context, name, _ANSWER_KEYS, needs_field=not detail, **source)
+    new = ColumnDefinition(default=default, is_detail=detail, **arguments)
     declare(context, ("objpub:column", name), declared(context).columns, name, new)
 
 
@@ -66,6 +70,7 @@ def _source(
     attribute: str | None = None,
     value: Any = None,
     version: str = "",
+    needs_field: bool = True,
 ) -> dict[str, Any]:
     if name in reserved or name.startswith("_"):
         raise ValueError(f"The name {name!r} is reserved")
@@ -80,6 +85,6 @@ def _source(
                 f"No type has a field {read!r}; name one as `attribute`, or give `value`"
             )
 
-    if value is None:
+    if value is None and needs_field:
         check(context, require_a_field)
     return {"name": name, "attribute": read, "function": value, "version": version}

@@ -7,6 +7,8 @@ import orjson
 from objpub.catalog.indexes.pages import Pages
 
 _PARENT = "^"
+# The key under which a row has the columns that are details, if any of them has a value.
+DETAILS = "+"
 
 
 class Rows(Pages):

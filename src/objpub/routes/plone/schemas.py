@@ -126,7 +126,7 @@ def _writable(visit: Visit, content_type: ContentType) -> dict[str, Schema]:
 
 
 def _item(visit: Visit) -> Schema:
-    keys: dict[str, Schema] = {name: {} for name in visit.catalog.definitions.columns}
+    keys: dict[str, Schema] = {name: {} for name in visit.catalog.definitions.plain_columns}
     keys |= dict.fromkeys(("uid", "id", "portal_type", "title", "description", "author"), TEXT)
     keys |= dict.fromkeys(("path", "parent_id", "parent_uid", "mime_type"), TEXT)
     keys |= dict.fromkeys(("url", "api_url", "parent_url", "children_next", "results_url"), URL)

@@ -105,10 +105,12 @@ def _apply(visit: Visit, wanted: dict[tuple[str, str], Any]) -> None:
         served_anew = catalog.everything()
     new = changed & wanted.keys()
     types = {definitions.indexes[name].portal_type for part, name in new if part == "index"}
+    if any(part == "detail" for part, _ in changed):
+        types.add(None)
     types |= {name or None for part, name in new if part in ("links", "zone")}
     docs = served_anew | _of_types(catalog, types | extended) | BitMap([SITE_DOCID])
     updated = visit.catalog.journal.changes.updated
-    # A new index or an empty field changes no value, so the change feed leaves these out.
+    # A new index, detail or empty field changes no value, so the change feed leaves these out.
     unchanged = docs - served_anew - updated
     if len(docs) > 1:
         log.info("The configuration has changed: indexing %d objects again", len(docs))
@@ -162,7 +164,7 @@ def _signatures(visit: Visit) -> dict[tuple[str, str], Any]:
             for name, each in visit.catalog.definitions.indexes.items()
         },
         **{
-            ("column", name): (*each.signature, each.default)
+            ("detail" if each.is_detail else "column", name): (*each.signature, each.default)
             for name, each in visit.catalog.definitions.columns.items()
         },
         # An event's days and occurrences follow the site's clock.
