@@ -1,6 +1,7 @@
 """The schemas of the built-in types, to register adapters for and to extend."""
 
 from objpub.content.schemas import (
+    IBlocks,
     ICollection,
     IDocument,
     IEvent,
@@ -17,6 +18,7 @@ from objpub.features.galleries.schemas import IGallery
 from objpub.features.packages.schemas import IPackage, IPackageGroup
 
 __all__ = [
+    "IBlocks",
     "ICard",
     "ICollection",
     "IDocument",

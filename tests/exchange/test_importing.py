@@ -118,7 +118,7 @@ def test_the_report_lists_each_difference(site, export):
         "/docs/film: content/5/film.mp4",
         f"/docs/logo.png: {ODD_UID} is {mapped_uid(ODD_UID)}",
         f"/docs/a: relatedItems to {uid(99)}",
-        "blocks: on 1",
+        "submissions: on 1",
     ):
         assert line in report
 

@@ -177,7 +177,7 @@ class Extraction:
                 else:
                     yield plain_text(value) if is_html else str(value)
         # Pages that were written in Volto keep their text in blocks.
-        blocks = self._content.imported_fields.get("blocks")
+        blocks = self._attribute("blocks") or self._content.imported_fields.get("blocks")
         for block in blocks.values() if isinstance(blocks, dict) else ():
             if isinstance(block, dict) and isinstance(block.get("plaintext"), str):
                 yield block["plaintext"]

@@ -175,6 +175,14 @@ class DefaultPage(schema.TextLine):
     """The id of the child that is shown in a folder's place."""
 
 
+class Blocks(schema.Dict):
+    """The blocks of a page, by their ids. Each is a JSON object with an `@type`."""
+
+
+class BlocksLayout(schema.Dict):
+    """The order of a page's blocks: their ids, under the key `items`."""
+
+
 def line(title: str, **options: Any) -> Any:
     return schema.TextLine(title=title, required=False, max_length=1024, **options)
 

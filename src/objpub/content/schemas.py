@@ -37,12 +37,22 @@ class IText(IContent):
     text = fields.RichText(title="Text", required=False)
 
 
+class IBlocks(IText):
+    """A page that can be made of blocks, and can have children.
+
+    While it has blocks, its `text` is rendered from them.
+    """
+
+    blocks = fields.Blocks(title="Blocks", required=False)
+    blocks_layout = fields.BlocksLayout(title="Blocks Layout", required=False)
+
+
 class IVersioned(IContent):
     changeNote = line("Change note")
     versioning_enabled = flag("Versioning enabled", default=True)
 
 
-class ISiteRoot(ISite, IText, IMetadata):
+class ISiteRoot(ISite, IBlocks, IMetadata):
     pass
 
 
@@ -50,16 +60,16 @@ class IFolder(IMetadata):
     nextPreviousEnabled = flag("Next and previous navigation")
 
 
-class IDocument(IText, IVersioned, IMetadata):
+class IDocument(IBlocks, IVersioned, IMetadata):
     table_of_contents = flag("Table of contents")
 
 
-class INewsItem(IText, IVersioned, IMetadata):
+class INewsItem(IBlocks, IVersioned, IMetadata):
     image = fields.Image(title="Lead image", required=False)
     image_caption = line("Lead image caption")
 
 
-class IEvent(IText, IVersioned, IMetadata):
+class IEvent(IBlocks, IVersioned, IMetadata):
     start = moment("Start")
     end = moment("End")
     timezone = event_fields.TimeZone(title="Time zone", required=False)

@@ -12,7 +12,7 @@ from zope.schema.interfaces import ICollection, IMapping
 from objpub.content.extras import IExtras
 from objpub.content.fields import File, OptionalBool, RelationList, RichText
 from objpub.content.objects import Content
-from objpub.content.schemas import IMetadata, IVersioned
+from objpub.content.schemas import IBlocks, IMetadata, IVersioned
 from objpub.interfaces import IBrain
 
 DEFAULT_WORKFLOW = "simple_publication_workflow"
@@ -84,13 +84,30 @@ class ContentType:
         return Declaration(*self.markers, self.schema, IBrain, *self.schemas[1:])
 
     @cached_property
+    def has_blocks(self) -> bool:
+        """Whether its schema extends IBlocks, and gives neither field's name another use."""
+        return all(self.schema.get(name) is IBlocks[name] for name in IBlocks.names())
+
+    @cached_property
+    def takes_children(self) -> bool:
+        """Whether it is a folder or a page with blocks, which is plone.restapi's `is_folderish`.
+
+        `folderish` alone says what is a folder, a section or a category in the other families.
+        """
+        return self.folderish or self.has_blocks
+
+    @cached_property
     def main_fields(self) -> dict[str, Any]:
-        return dict(pair for each in reversed(self.schemas) for pair in getFieldsInOrder(each))
+        pairs = (pair for each in reversed(self.schemas) for pair in getFieldsInOrder(each))
+        return {name: each for name, each in pairs if each.interface is not IBlocks}
 
     @cached_property
     def extra_fields(self) -> dict[str, Any]:
-        """The rarely used fields that all types share, less any that this type redefines."""
-        return {name: f for name, f in getFieldsInOrder(IExtras) if name not in self.main_fields}
+        """The fields that are listed only where they are set: those of IExtras, and blocks."""
+        extras = dict(getFieldsInOrder(IExtras))
+        if self.has_blocks:
+            extras |= {name: IBlocks[name] for name in sorted(IBlocks.names())}
+        return {name: each for name, each in extras.items() if name not in self.main_fields}
 
     @cached_property
     def fields(self) -> dict[str, Any]:
