@@ -40,6 +40,7 @@ _TWEENS = (
     "availability.availability_tween",
     "cors.cors_tween",
     "monitoring.monitor_tween",
+    "virtual_hosting.virtual_host_tween",
     "proxies.proxy_tween",
 )
 

@@ -13,7 +13,7 @@ from objpub.runtime.transaction import Transaction
 from objpub.runtime.visit import current_visit
 from objpub.testing import Client
 
-FAMILIES = ("core", "plone", "bedita", "photon", "jbackend")
+FAMILIES = ("core", "plone", "restapi", "bedita", "photon", "jbackend")
 
 
 def build_world(site, state):
@@ -107,7 +107,8 @@ def test_each_role_gets_what_it_may_and_no_more(objpub_start, forgetful, matched
             response = forgetful(client, family.BASE, case, world)
             expected = "success" if role in case.succeeds[state] else "refusal"
             reveals = role in (case.reveals or NOBODY)[state]
-            if (family.outcome(response), SECRET.encode() in response.body) != (expected, reveals):
+            shown = family.shown(response) if hasattr(family, "shown") else response.body
+            if (family.outcome(response), SECRET.encode() in shown) != (expected, reveals):
                 wrong.append(f"{role}: {case.request}: {response.status} {response.body[:200]}")
     assert not wrong, "\n".join(wrong)
     routes = site.wsgi.registry.objpub_families.by_name[name].routes

@@ -11,7 +11,7 @@ from objpub.publishing.dispatch import DEFAULT_PROVIDER
 from objpub.publishing.request import Request
 
 _METHODS = "GET, POST, PUT, PATCH, DELETE"
-_EXPOSED = "Location, ETag, Retry-After, Content-Disposition"
+_EXPOSED = "Location, ETag, Retry-After, Content-Disposition, X-Objpub-Warnings"
 
 
 def cors_tween(handler: Callable[[Any], Response], registry: Any) -> Callable[[Any], Response]:

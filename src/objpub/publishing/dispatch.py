@@ -14,7 +14,13 @@ from objpub.publishing.bodies import read_ahead
 from objpub.publishing.credentials import require_deliberate, require_own_origin
 from objpub.publishing.http_errors import http_error_response, is_error
 from objpub.publishing.logs import described
-from objpub.publishing.provider import FAMILY_KEY, FAMILY_PATH_KEY, PRIVATE, RouteProvider
+from objpub.publishing.provider import (
+    FAMILY_KEY,
+    FAMILY_PATH_KEY,
+    PRIVATE,
+    PROVIDER_KEY,
+    RouteProvider,
+)
 from objpub.publishing.request import Request
 from objpub.publishing.results import with_content_described
 from objpub.publishing.routing import Family, Route, families_of
@@ -35,14 +41,14 @@ _OVERRIDES = {
 def api_view(context: Any, request: Request) -> Response:
     """Serve @@API, which answers alike on the site and on any object in it."""
     family, path = families_of(request).at("/" + "/".join(request.subpath))
-    return _serve_route(request, family, path)
+    return serve_route(request, family, path)
 
 
 def mounted_view(name: str, mount: str) -> View:
     def view(root: Any, request: Request) -> Response:
         request.visit.links.stay_under(name, mount)
         path = "/" + "/".join(request.matchdict.get("rest", ()))
-        return _serve_route(request, families_of(request).by_name[name], path)
+        return serve_route(request, families_of(request).by_name[name], path)
 
     return view
 
@@ -58,7 +64,7 @@ def content_view(*methods: str) -> Callable[[View], View]:
                     raise MethodNotAllowed(request.method, methods)
                 return _serve(request, DEFAULT_PROVIDER, partial(view, context, request))
 
-            return _guarded(request, DEFAULT_PROVIDER, work)
+            return _guarded(request, request.environ.get(PROVIDER_KEY, DEFAULT_PROVIDER), work)
 
         return published
 
@@ -86,10 +92,15 @@ def unexpected(request: Request, error: BaseException) -> ObjpubError:
     return ObjpubError("The server failed, and nothing was changed. Its log has the details.")
 
 
-def _serve_route(request: Request, family: Family, path: str) -> Response:
+def serve_route(request: Request, family: Family, whole_path: str) -> Response:
+    """Answer a request for a path below a family's prefix."""
+
     def work() -> Response:
         request.environ[FAMILY_KEY] = family.name
-        request.environ[FAMILY_PATH_KEY] = path
+        request.environ[FAMILY_PATH_KEY] = whole_path
+        path = whole_path
+        if isinstance(family.provider, RouteProvider):
+            path = family.provider._route_path(request, whole_path)
         method = effective_method(request)
         found, arguments = family.match(path, method)
         try:
@@ -109,21 +120,23 @@ def _serve_match(
         provider._admit(request, route)
 
     def handler() -> Any:
+        context = request.visit.site
         if isinstance(provider, RouteProvider):
+            context = provider._context(request, route)
             provider._screen(request, route)
         if route.is_builtin:
-            return route.handler(request.visit.site, request, **arguments)
-        return _call_addon(request, route, arguments)
+            return route.handler(context, request, **arguments)
+        return _call_addon(context, request, route, arguments)
 
     if route.always_writes and request.method == "HEAD":
         raise MethodNotAllowed(request.method, route.methods)
     return _serve(request, provider, handler, route.read_only, route.always_writes)
 
 
-def _call_addon(request: Request, route: Route, arguments: Mapping[str, Any]) -> Any:
+def _call_addon(context: Any, request: Request, route: Route, arguments: Mapping[str, Any]) -> Any:
     """Run an add-on's route. A redirect that it raises is an answer, and keeps its write."""
     try:
-        result = route.handler(request.visit.site, request, **arguments)
+        result = route.handler(context, request, **arguments)
     except HTTPException as exception:
         result = exception
     return result if isinstance(result, Response) else with_content_described(request.visit, result)

@@ -23,6 +23,8 @@ STARTED_KEY = "objpub.started"
 FAMILY_KEY = "objpub.family"
 # The request's path below its family's prefix.
 FAMILY_PATH_KEY = "objpub.path"
+# The provider that words the errors of a traversal view, if it is not the default one.
+PROVIDER_KEY = "objpub.provider"
 # No shared cache may keep it, and a browser must ask before it uses its copy.
 PRIVATE = "private, no-cache"
 _JSON_OPTIONS = orjson.OPT_PASSTHROUGH_DATETIME | orjson.OPT_PASSTHROUGH_DATACLASS
@@ -66,6 +68,18 @@ class RouteProvider:
 
     def error_envelope(self, request: Request, error: ObjpubError) -> Any:
         return {"success": False, "message": error.message, "_runtime": _runtime(request)}
+
+    def _recognises(self, path: str) -> bool:
+        """Say whether a path outside @@API looks like this family's, without the database."""
+        return False
+
+    def _route_path(self, request: Request, path: str) -> str:
+        """Return the part of a path that the rules match. What precedes it names the context."""
+        return path
+
+    def _context(self, request: Request, route: Route) -> Any:
+        """Return the object that a route is called with."""
+        return request.visit.site
 
     def _admit(self, request: Request, route: Route) -> None:
         """Check a request before it is authenticated. Built-in families override this."""

@@ -39,6 +39,12 @@ def redirect_tween(handler: Callable[[Any], Response], registry: Any) -> Callabl
     return tween
 
 
+def kept_query(request: Request) -> str:
+    """Return the request's query string with its `?`, as it may stand in a Location header."""
+    query = quote(request.query_string, safe=_KEPT_IN_QUERY, encoding="latin-1")
+    return f"?{query}" if query else ""
+
+
 def _new_url(request: Request) -> str | None:
     if not isinstance(getattr(request, "context", None), Content):
         return None
@@ -50,8 +56,7 @@ def _new_url(request: Request) -> str | None:
         if not rest or _has_view(request, content, rest):
             steps = [request.visit.links.of_path(path_of(content))]
             steps += (quote(step, safe="@") for step in rest)
-            query = quote(request.query_string, safe=_KEPT_IN_QUERY, encoding="latin-1")
-            return "/".join(steps) + (f"?{query}" if query else "")
+            return "/".join(steps) + kept_query(request)
     return None
 
 

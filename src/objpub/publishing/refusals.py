@@ -39,4 +39,7 @@ def _family_at(request: Request) -> Family | None:
     path = request.environ.get("PATH_INFO", "") + "/"
     if path.startswith(f"/{settings.site_id}/") and (view := _API_VIEW.search(path)):
         return families.at(path[view.end() :])[0]
+    for family in families.by_name.values():
+        if isinstance(family.provider, RouteProvider) and family.provider._recognises(path):
+            return family
     return None

@@ -4,10 +4,12 @@ from functools import cached_property
 from json import JSONDecodeError
 from types import SimpleNamespace
 from typing import Any
+from urllib.parse import quote
 
 import pyramid.request
 from pyramid.httpexceptions import HTTPBadRequest
 from pyramid.threadlocal import get_current_request
+from pyramid.traversal import PATH_SAFE
 
 from objpub.catalog.brains import Brain
 from objpub.content.objects import Content
@@ -21,6 +23,8 @@ from objpub.runtime.visit import Caller, Visit, current_visit
 
 # Where `bodies.read_ahead` keeps the parsed body, or its complaint.
 BODY_KEY = "objpub.body"
+# Where `virtual_hosting` keeps the public base URL, and the path of the object that stands there.
+VIRTUAL_HOST_KEY = "objpub.virtual_host"
 _SERVER_ROOT = SimpleNamespace(__name__=None, __parent__=None)
 _WEBOB = pyramid.request.Request
 
@@ -76,18 +80,30 @@ class Request(pyramid.request.Request):
         except (ValueError, LookupError, DeprecationWarning):
             raise MalformedRequest("The request body is not a valid form in UTF-8") from None
 
+    @property
+    def path_url(self) -> str:
+        """The URL that the client used, without its query string."""
+        if VIRTUAL_HOST_KEY not in self.environ:
+            return super().path_url
+        base_url, virtual_root = self.environ[VIRTUAL_HOST_KEY]
+        return base_url + quote(self.path_info.removeprefix(virtual_root), safe=PATH_SAFE)
+
     def resource_url(self, resource: Any, *elements: Any, **options: Any) -> str:
         """Return the URL of content or a brain as answers give it. `resource_path` follows it."""
         if not isinstance(resource, Content | Brain):
             return super().resource_url(resource, *elements, **options)
         path = resource.getPath() if isinstance(resource, Brain) else path_of(resource)
         if hasattr(self, "visit") and not options.keys() & {"app_url", "scheme", "host", "port"}:
-            options["app_url"] = self.visit.links.application
+            links = self.visit.links
+            options["app_url"] = links.application
+            if f"{path}/".startswith(f"{links.virtual_root}/"):
+                path = path.removeprefix(links.virtual_root)
         return super().resource_url(_SERVER_ROOT, *path.split("/")[1:], *elements, **options)
 
     def open_visit(self) -> Visit:
         """Open the database for this request. It is closed when the request is finished."""
-        caller = Caller(self.application_url, self.environ.get("REMOTE_ADDR") or "", self.method)
+        base_url, virtual_root = self.environ.get(VIRTUAL_HOST_KEY) or (self.application_url, "")
+        caller = Caller(base_url, self.environ.get("REMOTE_ADDR") or "", self.method, virtual_root)
         self.visit = Visit(self.registry.objpub, caller)
         self.add_finished_callback(Request._close_visit)
         return self.visit

@@ -61,8 +61,7 @@ def by_url(visit: Visit, url: str) -> Content:
     The host may differ, as it does behind a proxy.
     """
     try:
-        mount = unquote(urlsplit(visit.caller.base_url).path)
-        path = unquote(urlsplit(url).path).removeprefix(mount)
+        path = visit.links.physical_path(unquote(urlsplit(url).path))
     except ValueError:
         raise NotFound(f"There is no object at {shown(url)}") from None
     content, missing = walk(visit, path)

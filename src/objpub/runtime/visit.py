@@ -34,6 +34,8 @@ class Caller:
     address: str = ""
     # How it asked, for messages and the log.
     method: str = "GET"
+    # Under virtual hosting, the path of the object that stands at `base_url`.
+    virtual_root: str = ""
 
 
 class _FieldManagers(dict[str, Any]):
@@ -100,7 +102,8 @@ class Visit:
     @cached_property
     def links(self) -> Links:
         """The builder of this visit's absolute URLs."""
-        return Links(self.caller.base_url, self.site.id, self.app.family_prefixes)
+        caller = self.caller
+        return Links(caller.base_url, self.site.id, self.app.family_prefixes, caller.virtual_root)
 
     @cached_property
     def mail_links(self) -> Links:

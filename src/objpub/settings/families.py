@@ -8,6 +8,13 @@ from objpub.settings.readers import MEBIBYTE, setting
 
 
 @dataclass(frozen=True)
+class RestapiSettings:
+    """The settings of the plone.restapi family."""
+
+    plain_urls: bool = setting(False, readers.switch)
+
+
+@dataclass(frozen=True)
 class BeditaSettings:
     """The settings of the BEdita family."""
 

@@ -10,7 +10,12 @@ from typing import Any, Self
 
 from objpub.errors import SetupError
 from objpub.settings import readers
-from objpub.settings.families import BeditaSettings, JBackendSettings, PhotonSettings
+from objpub.settings.families import (
+    BeditaSettings,
+    JBackendSettings,
+    PhotonSettings,
+    RestapiSettings,
+)
 from objpub.settings.readers import MEBIBYTE, setting
 from objpub.settings.services import AccountSettings, MailSettings, PushSettings
 
@@ -75,6 +80,7 @@ class Settings:
     accounts: AccountSettings = field(default_factory=AccountSettings)
     mail: MailSettings = field(default_factory=MailSettings)
     push: PushSettings = field(default_factory=PushSettings)
+    restapi: RestapiSettings = field(default_factory=RestapiSettings)
     photon: PhotonSettings = field(default_factory=PhotonSettings)
     jbackend: JBackendSettings = field(default_factory=JBackendSettings)
     bedita: BeditaSettings = field(default_factory=BeditaSettings)

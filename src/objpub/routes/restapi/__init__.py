@@ -1,0 +1,1 @@
+"""The plone.restapi family, which is what Volto speaks."""

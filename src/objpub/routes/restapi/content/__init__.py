@@ -1,0 +1,1 @@
+"""The endpoints that read and write content."""

@@ -1,0 +1,1 @@
+"""The endpoints around an edit: forms, workflow, history, sharing and the like."""

@@ -1,0 +1,72 @@
+"""Declaring an endpoint: its rule, its parameters and its description, in one place."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from objpub.parsing.scalars import named, to_mapping
+from objpub.publishing import openapi
+from objpub.publishing.bodies import body_of
+from objpub.publishing.jsonschema import Schema, ref
+from objpub.publishing.request import Request
+from objpub.publishing.routing import Handler, route
+from objpub.runtime.links import RESTAPI_FAMILY
+
+# Marks of an operation, which the provider reads and the OpenAPI document shows.
+OPEN_PARAMETERS = "x-takes-further-parameters"
+NEEDS_NO_VIEW = "x-answers-on-a-closed-site"
+_OBJECT: Schema = {"type": "object"}
+
+
+def endpoint(
+    rules: str | Iterable[str],
+    method: str = "GET",
+    *,
+    parameters: Mapping[str, Schema] | None = None,
+    body: Schema | None = None,
+    answers: Mapping[int, Schema | None] | None = None,
+    open_parameters: bool = False,
+    needs_view: bool = True,
+    read_only: bool = False,
+) -> Callable[[Handler], Handler]:
+    """Mark a function as the handler of a rule such as `/@users/<name>`, on any object.
+
+    `answers` has the schema of each successful status, or None for an empty body. By default it
+    is 200 with an object. With `open_parameters`, the handler checks its query string itself.
+    Without `needs_view`, it also answers those who may not view the site, as `@login` must.
+    `read_only` is for a POST that writes nothing.
+    """
+    listed = (parameters or {}).items()
+    operation: dict[str, Any] = {
+        "parameters": [openapi.query_parameter(name, schema) for name, schema in listed],
+        "responses": _responses(answers or {200: _OBJECT}),
+    }
+    if body is not None:
+        operation["requestBody"] = openapi.body(body)
+    if open_parameters:
+        operation[OPEN_PARAMETERS] = True
+    if not needs_view:
+        operation[NEEDS_NO_VIEW] = True
+    first_rule = rules if isinstance(rules, str) else next(iter(rules))
+    name = f"objpub.restapi {method} {first_rule}"
+    return route(rules, name, method, family=RESTAPI_FAMILY, read_only=read_only, openapi=operation)
+
+
+def json_body(request: Request) -> Mapping[str, Any]:
+    """Return the request's body, which must be an object. Do not change it."""
+    return named("The request body", to_mapping, body_of(request))
+
+
+def created(request: Request, data: Any, location: str | None = None) -> Any:
+    """Give an answer the status 201, and the URL of what was made."""
+    request.response.status_int = 201
+    if location:
+        request.response.headers["Location"] = location
+    return data
+
+
+def _responses(answers: Mapping[int, Schema | None]) -> dict[str, Any]:
+    responses = {
+        str(status): {"description": "Success"} if schema is None else openapi.answer(schema)
+        for status, schema in answers.items()
+    }
+    return responses | {"default": openapi.answer(ref("Error"), "An error")}

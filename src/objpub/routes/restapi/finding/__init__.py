@@ -1,0 +1,1 @@
+"""The endpoints that search, navigate and follow links."""

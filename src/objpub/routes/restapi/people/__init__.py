@@ -1,0 +1,1 @@
+"""The endpoints of logins, users, groups and mail."""

@@ -1,0 +1,1 @@
+"""The endpoints that describe and configure the site."""
