@@ -1,0 +1,187 @@
+"""Summaries: the short form of an object in listings and references, made from its brain alone."""
+
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from typing import Any
+
+from objpub.adapters.link_targets import LinkResolver
+from objpub.catalog.brains import Brain
+from objpub.content.objects import Content
+from objpub.content.types import ContentType
+from objpub.errors import shown
+from objpub.parsing.dates import iso
+from objpub.publishing.jsonschema import TEXT, list_of, nullable, record
+from objpub.publishing.request import Request
+from objpub.runtime.link_fields import link_columns
+from objpub.runtime.visit import Visit
+
+Summary = dict[str, Any]
+
+METADATA_PARAMETER = {"metadata_fields": list_of(TEXT)}
+SUMMARY_SCHEMA = record(
+    {
+        "@id": TEXT,
+        "@type": TEXT,
+        "title": TEXT,
+        "description": TEXT,
+        "type_title": TEXT,
+        "review_state": nullable(TEXT),
+    },
+    "@id",
+    "@type",
+    "title",
+)
+
+_ALL = "_all"
+# What Plone's catalog holds for a date that is not set.
+_EARLIEST = "1969-12-31T00:00:00+00:00"
+_LATEST = "2499-12-31T00:00:00+00:00"
+_SITE_KEYS = ("@id", "@type", "description", "title", "type_title")
+# The built-in columns that this family serves under Plone's names, and not under their own.
+_RENAMED_COLUMNS = frozenset({"author", "tags", "uid"})
+_SIZE_UNITS = ("KB", "MB", "GB", "TB")
+
+
+class Summaries:
+    """A maker of summaries, with the columns that `metadata_fields` adds to the usual keys.
+
+    It checks no permission: its brains come from a search, or the caller has checked them.
+    """
+
+    def __init__(self, request: Request, metadata_fields: Iterable[str] = ()) -> None:
+        self._visit = request.visit
+        self._url_of = request.visit.links.of_path
+        self._wanted = dict.fromkeys(metadata_fields)
+        self._wants_all = _ALL in self._wanted
+
+    def __call__(self, brains: Iterable[Brain]) -> list[Summary]:
+        """Summarise the results of a search, and count them against the limit on answers."""
+        add = self._visit.budget.add
+        return [add(self._summary(brain)) for brain in brains]
+
+    def one(self, item: Brain | Content) -> Summary:
+        """Summarise a brain as a listing shows it, or an object as a reference to it does."""
+        if isinstance(item, Brain):
+            return self._summary(item)
+        return self.reference(self._visit.catalog.brains.brain(item.docid))
+
+    def reference(self, brain: Brain) -> Summary:
+        """Summarise an object that another one refers to, such as a parent or a related item.
+
+        Plone makes these from the object, which leaves empty the keys that only its catalog has.
+        """
+        summary = self._summary(brain)
+        if brain.parent_brain is None:
+            return {key: summary[key] for key in (*_SITE_KEYS, *self._wanted) if key in summary}
+        summary["getObjSize"] = None
+        summary["mime_type"] = None
+        summary["image_field"] = None
+        summary["image_scales"] = summary["image_scales"] or {}
+        return summary
+
+    def _summary(self, brain: Brain) -> Summary:
+        row = brain.column_values
+        details = brain.details
+        summary = {
+            "@id": self._url_of(brain.path),
+            "@type": row["portal_type"],
+            "description": row["description"],
+            "effective": _in_utc(row["effective"]) or _EARLIEST,
+            "end": _in_utc(row["end"]),
+            "getObjSize": _readable_size(details.get("media_size", 0)),
+            "getRemoteUrl": remote_url(self._visit, brain),
+            "head_title": details.get("head_title"),
+            "image_field": "",
+            "image_scales": None,
+            "mime_type": row["mime_type"],
+            "nav_title": details.get("nav_title"),
+            "review_state": row["review_state"],
+            "start": _in_utc(row["start"]),
+            "title": row["title"],
+            "type_title": type_title(brain.type_info),
+        }
+        if self._wants_all:
+            return self._columns(brain, summary)
+        if self._wanted:
+            columns = self._columns(brain, summary)
+            self._drop_unknown(columns)
+            summary |= {name: columns[name] for name in self._wanted}
+        return summary
+
+    def _columns(self, brain: Brain, summary: Summary) -> Summary:
+        """Return a summary with every column, under the names that Plone's catalog has."""
+        row = brain.column_values
+        created = _in_utc(row["created"])
+        modified = _in_utc(row["modified"])
+        effective = _in_utc(row["effective"])
+        expires = _in_utc(row["expires"])
+        first_creator = [row["author"]] if row["author"] else []
+        columns = {name: value for name, value in row.items() if name not in _RENAMED_COLUMNS}
+        for name, mapper in link_columns(self._visit, brain.type_info).items():
+            if row.get(name):
+                served = LinkResolver(self._visit, brain.docid).served
+                columns[name] = mapper.map_links(row[name], served)
+        return columns | {
+            **summary,
+            "CreationDate": created,
+            "Creator": row["author"],
+            "Date": effective or modified,
+            "Description": row["description"],
+            "EffectiveDate": effective or "None",
+            "ExpirationDate": expires or "None",
+            "ModificationDate": modified,
+            "Subject": row["tags"] or [],
+            "Title": row["title"],
+            "Type": summary["type_title"],
+            "UID": row["uid"],
+            "block_types": brain.details.get(
+                "block_types", {} if brain.type_info.has_blocks else None
+            ),
+            "cmf_uid": None,
+            "created": created,
+            "expires": expires or _LATEST,
+            "getIcon": None,
+            "getId": row["id"],
+            "getPath": brain.path,
+            "getURL": summary["@id"],
+            "hasPreviewImage": None,
+            "is_folderish": brain.type_info.takes_children,
+            "listCreators": [*first_creator, *brain.details.get("further_creators", ())],
+            "location": row["location"] or None,
+            "modified": modified,
+            "sync_uid": row["sync_uid"] or None,
+        }
+
+    def _drop_unknown(self, columns: Summary) -> None:
+        for name in [name for name in self._wanted if name not in columns]:
+            del self._wanted[name]
+            self._visit.warnings.append(f"Skipped the unknown metadata field {shown(name)}")
+
+
+def type_title(content_type: ContentType) -> str:
+    return "Page" if content_type.name == "Document" else content_type.name
+
+
+def remote_url(visit: Visit, brain: Brain) -> str | None:
+    """Return where a Link leads, as a URL that this reader can follow."""
+    stored = brain.details.get("remoteUrl")
+    return (
+        LinkResolver(visit, brain.docid).served(stored, False) if isinstance(stored, str) else None
+    )
+
+
+def _in_utc(moment: Any) -> Any:
+    """Turn a stored moment into UTC. An add-on's field of the same name may hold anything."""
+    if not isinstance(moment, str) or moment.endswith("+00:00") or "T" not in moment:
+        return moment
+    try:
+        return iso(datetime.fromisoformat(moment).astimezone(UTC))
+    except (ValueError, OverflowError):
+        return moment
+
+
+def _readable_size(size: int) -> str:
+    if size < 1024:
+        return "1 KB" if size else "0 KB"
+    power = min((size.bit_length() - 1) // 10, len(_SIZE_UNITS))
+    return f"{size / 1024**power:.1f} {_SIZE_UNITS[power - 1]}"
