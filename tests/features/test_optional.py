@@ -37,7 +37,7 @@ def zcml_without_features(folder):
 def test_the_plone_family_is_served_without_any_features_zcml(start_with, tmp_path):
     site = start_with(**zcml_without_features(tmp_path))
     admin, app = site.admin, site.wsgi.registry.objpub
-    assert app.feature_data == {} and "hits" not in app.tasks
+    assert list(app.feature_data) == ["preferences"] and "hits" not in app.tasks
     folder = admin.create("folder", id="folder", transition="publish")
     image = admin.create("image", folder, id="photo", image=b64(picture()))
     admin.http.get("/Plone/folder/photo/@@images/image/thumb")

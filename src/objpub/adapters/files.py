@@ -74,7 +74,7 @@ class ImageManager(FileManager):
 
 # A small file can hold a huge picture, so there is no telling the cost beforehand.
 @costly(lambda stream: math.inf)
-def _measured(stream: IO[bytes]) -> images.Picture:
+def measured(stream: IO[bytes]) -> images.Picture:
     return decoder.measure(current_visit().app.settings, stream)
 
 
@@ -85,7 +85,7 @@ def store_file(upload: Upload) -> StoredFile:
 
 def store_image(upload: Upload, field: str) -> StoredFile:
     try:
-        picture = _measured(upload.stream)
+        picture = measured(upload.stream)
     except TooLarge as error:
         raise TooLarge(f"{field}: {error}") from None
     stored = StoredFile.store(upload.stream, upload.filename, picture.content_type)
@@ -103,7 +103,7 @@ def file_json(instance: Any, name: str, stored: StoredFile) -> dict[str, Any]:
     }
     if stored.width or stored.content_type == images.SVG:
         data |= {"width": stored.width, "height": stored.height, "scales": {}}
-        for scale, box in images.SCALES.items():
+        for scale, box in visit.preferences.scales.items():
             # An SVG need not state its size.
             size: dict[str, int | None] = {"width": None, "height": None}
             if stored.width and stored.height:

@@ -7,16 +7,20 @@ import io
 import re
 import struct
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import IO, Any
 
 from PIL import ExifTags, Image, ImageSequence, UnidentifiedImageError
 
 from objpub.content import svg
+from objpub.errors import shown
 
 SVG = "image/svg+xml"
 HEIC = "image/heic"
-# Plone's scales: the box that each must fit in.
+JPEG_QUALITY = 88
+# Plone's scales, which a site has until it defines its own: the box that each must fit in.
 SCALES = {
     "huge": (1600, 65536),
     "great": (1200, 65536),
@@ -30,6 +34,9 @@ SCALES = {
     "icon": (32, 32),
     "listing": (16, 16),
 }
+# A name has no hyphen and is unlike 120x80, as those forms mean other sizes in a URL.
+_SCALE = re.compile(r"(?![0-9]*x[0-9]*\s)(\w{1,40})\s+([0-9]{1,5})\s*:\s*([0-9]{1,5})", re.ASCII)
+_LONGEST_SIDE = 65536
 # Pillow reads many more, some by running other programs.
 _FORMATS = ("JPEG", "PNG", "GIF", "WEBP", "AVIF", "TIFF", "BMP", "ICO")
 # Opening these already decodes pixels or sets memory aside for them.
@@ -52,7 +59,6 @@ _SCALED_TYPES = {
 # The encoder's options for each type of scale. Later ones are tried while it outweighs its source.
 _ENCODINGS: dict[str, list[dict[str, Any]]] = {
     "image/png": [{}],
-    "image/jpeg": [{"quality": 88}],
     "image/webp": [{"quality": 82}, {"quality": 65}, {"quality": 45}, {"lossless": True}],
     "image/avif": [{"quality": each, "speed": 8, "max_threads": 1} for each in (70, 55, 40)],
 }
@@ -102,6 +108,8 @@ class Rendition:
     width: int
     height: int
     crop: Area | None = None
+    # Only a JPEG has another.
+    quality: int = JPEG_QUALITY
 
     def __str__(self) -> str:
         return "-".join([f"{self.width}x{self.height}", *map(str, self.crop or ())])
@@ -140,6 +148,23 @@ def declared_size(stream: IO[bytes]) -> Size:
             return image.size
     except _DAMAGE:
         return 0, 0
+
+
+@lru_cache(8)
+def parsed_scales(lines: tuple[str, ...]) -> Mapping[str, Size]:
+    """Read lines such as `thumb 128:128`, or raise ValueError. A side of 0 is unbounded."""
+    scales = {}
+    for line in lines:
+        match = _SCALE.fullmatch(line.strip())
+        if not match or not 0 < max(int(match[2]), int(match[3])) <= _LONGEST_SIDE:
+            raise ValueError(
+                f"{shown(line)} is not a name and a box of up to {_LONGEST_SIDE} pixels a side, "
+                "such as 'thumb 128:128'"
+            )
+        if match[1] in scales:
+            raise ValueError(f"has the name {shown(match[1])} twice")
+        scales[match[1]] = (int(match[2]) or _LONGEST_SIDE, int(match[3]) or _LONGEST_SIDE)
+    return scales
 
 
 def fitted(dimensions: tuple[int, int], box: tuple[int, int]) -> Rendition:
@@ -183,11 +208,17 @@ def write_scale(source: IO[bytes], rendition: Rendition, kind: str, target: IO[b
         box = left * across, top * down, right, bottom
         scaled = colours.resizable(image).resize(size, Image.Resampling.LANCZOS, box, 3)
         scaled, profile = colours.for_screen(scaled, image.info.get("icc_profile"))
-    target.write(encoded_upright(scaled, orientation, profile, kind, source_bytes))
+    quality = rendition.quality
+    target.write(encoded_upright(scaled, orientation, profile, kind, source_bytes, quality))
 
 
 def encoded_upright(
-    image: Image.Image, orientation: int, profile: bytes | None, kind: str, source_bytes: int
+    image: Image.Image,
+    orientation: int,
+    profile: bytes | None,
+    kind: str,
+    source_bytes: int,
+    jpeg_quality: int,
 ) -> bytes:
     """Encode a scale upright, and without the EXIF data that could give away a location."""
     if orientation in _TO_UPRIGHT:
@@ -196,7 +227,7 @@ def encoded_upright(
         image = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image).convert("RGB")
     image.info = {}
     attempts = []
-    for options in _ENCODINGS[kind]:
+    for options in [{"quality": jpeg_quality}] if kind == "image/jpeg" else _ENCODINGS[kind]:
         encoded = io.BytesIO()
         image.save(encoded, kind.removeprefix("image/"), icc_profile=profile, **options)
         attempts.append(encoded.getvalue())

@@ -62,7 +62,10 @@ class LargeImage:
     def write_scale(self, rendition: Rendition, kind: str, target: IO[bytes]) -> None:
         scaled, profile = self._scaled(rendition)
         source_bytes = self._path.stat().st_size
-        target.write(images.encoded_upright(scaled, self._orientation, profile, kind, source_bytes))
+        encoded = images.encoded_upright(
+            scaled, self._orientation, profile, kind, source_bytes, rendition.quality
+        )
+        target.write(encoded)
 
     def _scaled(self, rendition: Rendition) -> tuple[Image.Image, bytes | None]:
         width, height = images.turned((rendition.width, rendition.height), self._orientation)

@@ -15,6 +15,8 @@ def view(site: Content, request: Request) -> Response:
     if request.subpath:
         raise NotFound(f"There is nothing at {shown(request.path_info)}")
     visit = request.visit
+    if not visit.preferences["enable_sitemap"]:
+        raise NotFound("The sitemap is switched off in the site's settings")
     page = request.query.positive("page", 1) if request.query.get("page") else None
     body = syndication.sitemap(visit, f"{visit.links.site}/@@sitemap.xml", page)
     return document_response(body, "application/xml")

@@ -7,6 +7,7 @@ from typing import Any
 
 from objpub.runtime.counters import BufferedCounters
 from objpub.runtime.model import Models
+from objpub.runtime.preferences import Panels
 from objpub.runtime.storage.database import Database
 from objpub.runtime.threads import ServerThreads
 from objpub.runtime.write_lock import WriteLock
@@ -47,6 +48,7 @@ class Application:
     # The FeatureData classes, by name.
     feature_data: Mapping[str, Any]
     passwords: PasswordChecker = field(default_factory=PasswordChecker)
+    panels: Panels = field(init=False)
     write_lock: WriteLock = field(init=False)
     threads: ServerThreads = field(init=False)
     # Held by the one request whose body or answer may take much memory.
@@ -63,6 +65,7 @@ class Application:
             for name, prefix in self.family_prefixes.items()
             if name not in self.settings.disabled_families
         }
+        self.panels = Panels(self.registry, self.settings)
         self.threads = ServerThreads(self.settings.max_waiting_scales)
         self.write_lock = WriteLock(self.settings.data if self.database.is_shared else None)
 

@@ -16,6 +16,7 @@ from objpub.runtime.application import Application
 from objpub.runtime.budget import Budget
 from objpub.runtime.catalog import CatalogView
 from objpub.runtime.links import Links
+from objpub.runtime.preferences import Preferences
 from objpub.runtime.repository import Repository
 from objpub.runtime.security import Security
 from objpub.runtime.storage.database import REPOSITORY_KEY
@@ -80,6 +81,7 @@ class Visit:
         self.adapt = app.registry.adapters.queryAdapter
         self.security = Security(self)
         self.catalog = CatalogView(self)
+        self.preferences = Preferences(self)
         self.load_model()
 
     def load_model(self) -> None:

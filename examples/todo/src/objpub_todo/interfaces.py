@@ -20,6 +20,10 @@ class IPlace(Interface):
     town = schema.TextLine(title="Town", required=False)
 
 
+class ITodoPreferences(Interface):
+    todo_reminders = schema.Bool(title="Remind people of overdue tasks", default=True)
+
+
 class ITodoList(IContent, IOwnsContents):
     labels = schema.List(title="Labels", value_type=schema.TextLine(), required=False)
 

@@ -12,7 +12,7 @@ REMINDED = "todo.reminded"
 
 def remind(visit: Any) -> None:
     """The periodic task. It writes only when there is something to do."""
-    if _unreminded():
+    if visit.preferences["todo_reminders"] and _unreminded():
         visit.transaction.commit(_send)
 
 

@@ -45,7 +45,7 @@ def register(visit: Visit, details: dict[str, Any], confirm_url: str) -> User:
 
 
 def require_open(visit: Visit) -> None:
-    if not visit.app.settings.accounts.registration:
+    if not visit.preferences["enable_self_reg"]:
         raise Forbidden("Registration is switched off").because("registration_closed")
 
 

@@ -1,0 +1,1 @@
+"""The preferences: their schemas, their changes, and their export."""
