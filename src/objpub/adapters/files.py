@@ -37,7 +37,7 @@ class FileManager(FieldManager):
         filename = clean_filename(to_text(details.get("filename") or ""))
         declared = to_text(details.get("content_type") or details.get("content-type") or "")
         if details.get("data") is not None:
-            upload = _as_upload(details["data"], details.get("encoding"))
+            upload = as_upload(details["data"], details.get("encoding"))
             filename = filename or clean_filename(upload.filename) or (old.filename if old else "")
             # Clients send this type for whatever they do not know, so the name tells more.
             declared = declared or upload.content_type.replace(UNKNOWN_TYPE, "")
@@ -117,7 +117,8 @@ def file_json(instance: Any, name: str, stored: StoredFile) -> dict[str, Any]:
     return data
 
 
-def _as_upload(data: Any, encoding: Any) -> Upload:
+def as_upload(data: Any, encoding: Any) -> Upload:
+    """Decode a file that a request holds as base64 or as text."""
     if isinstance(data, Upload):
         return data
     if not isinstance(data, str | bytes):

@@ -1,12 +1,14 @@
 """The one store of users and groups. They share a namespace, as local roles name either."""
 
 import secrets
+from collections.abc import Iterable
 from datetime import UTC, datetime
 
 from BTrees.IOBTree import IOBTree
 from BTrees.OOBTree import OOBTree, OOTreeSet
 from persistent import Persistent
 
+from objpub.content.files import StoredFile
 from objpub.security.roles import ANONYMOUS, AUTHENTICATED, EVERYONE_SIGNED_IN, Principal
 
 
@@ -25,7 +27,12 @@ class User(Persistent):
     groups: tuple[str, ...] = ()
     # False until someone who registered has followed the link in their mail.
     confirmed = True
+    # The docid of an Image in the tree, which Photon shows.
     profile_image = 0
+    # A small picture that is stored with the account, which plone.restapi shows.
+    portrait: StoredFile | None = None
+    # The id of the login in which the user changed their password. It outlasts the change.
+    kept_login = ""
     created_by = ""
     modified_by = ""
     earlier_password_hashes: tuple[str, ...] = ()
@@ -57,6 +64,7 @@ class User(Persistent):
     def end_logins(self) -> None:
         # Tokens carry the stamp.
         self.stamp = secrets.token_urlsafe(12)
+        self.kept_login = ""
         # Digests, the oldest first.
         self.refresh_tokens: tuple[str, ...] = ()
 
@@ -66,7 +74,10 @@ class Group(Persistent):
 
     title = ""
     description = ""
+    email = ""
     roles: tuple[str, ...] = ()
+    # The groups that this one is a member of.
+    groups: tuple[str, ...] = ()
 
     def __init__(self, name: str) -> None:
         self.name = name
@@ -74,6 +85,9 @@ class Group(Persistent):
 
 class Accounts(Persistent):
     """The site's users and groups."""
+
+    # The roles of the group AuthenticatedUsers, which has no record of its own.
+    signed_in_roles: tuple[str, ...] = ()
 
     def __init__(self) -> None:
         # Keyed by folded name, so that "Admin" cannot pose as "admin".
@@ -123,9 +137,20 @@ class Accounts(Persistent):
             del self._users_by_id[account.id]
             self.set_email(account, "")
 
+    def enclosing_groups(self, names: Iterable[str]) -> list[Group]:
+        """Return the named groups, and those that they are members of at any remove."""
+        found: dict[str, Group] = {}
+        waiting = list(names)
+        for name in waiting:
+            if name not in found and (group := self.group(name)):
+                found[name] = group
+                waiting.extend(group.groups)
+        return list(found.values())
+
     def principal(self, user: User) -> Principal:
-        groups = [group for name in user.groups if (group := self.group(name))]
-        roles = {ANONYMOUS, AUTHENTICATED, *user.roles}.union(*(group.roles for group in groups))
+        groups = self.enclosing_groups(user.groups)
+        roles = {ANONYMOUS, AUTHENTICATED, *self.signed_in_roles, *user.roles}
+        roles.update(*(group.roles for group in groups))
         ids = (user.name, *(group.name for group in groups), EVERYONE_SIGNED_IN)
         return Principal(user.name, ids, frozenset(roles))
 

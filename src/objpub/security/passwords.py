@@ -39,7 +39,7 @@ class PasswordChecker:
 
     def is_right(self, user: User | None, password: str) -> bool:
         # An unknown name takes as long as a wrong password.
-        stored = user.password_hash if user else _decoy_hash()
+        stored = user.password_hash if user else unusable_hash()
         # The stored hash is part of the proof, so a password change ends it in every process.
         proof = hmac.digest(self._key, stored.encode() + b"\0" + password.encode(), "sha256")
         if self._verified_until.get(proof, 0) > time.monotonic():
@@ -69,5 +69,6 @@ def _normalized(password: str) -> str:
 
 
 @cache
-def _decoy_hash() -> str:
+def unusable_hash() -> str:
+    """Return the hash of a password that nobody knows."""
     return _HASHER.hash(secrets.token_urlsafe())

@@ -12,6 +12,8 @@ from objpub.security.accounts import Accounts, User
 
 _ALGORITHM = "HS256"
 _LOGIN = "login"
+# The claim of a login that several tokens share: the time beyond which none of them is renewed.
+SESSION_END = "until"
 
 
 class TokenInvalid(Unauthenticated):
@@ -55,15 +57,16 @@ def verified_claims(accounts: Accounts, purpose: str, token: str) -> dict[str, A
 
 
 def issue_login(accounts: Accounts, user: User, seconds: int, **claims: Any) -> str:
-    token_id = secrets.token_urlsafe(12)
-    return sign(accounts, _LOGIN, seconds, sub=user.name, stamp=user.stamp, jti=token_id, **claims)
+    claims.setdefault("jti", secrets.token_urlsafe(12))
+    return sign(accounts, _LOGIN, seconds, sub=user.name, stamp=user.stamp, **claims)
 
 
 def read_login(accounts: Accounts, token: str) -> tuple[User, dict[str, Any]]:
     claims = claims_of(accounts, _LOGIN, token)
     user = accounts.user(claims["sub"])
-    is_revoked = (claims["exp"], claims["jti"]) in accounts.revoked
-    if is_revoked or user is None or user.stamp != claims["stamp"]:
+    if user is None or _revocation_key(claims) in accounts.revoked:
+        raise TokenInvalid
+    if claims["stamp"] != user.stamp and claims["jti"] != user.kept_login:
         raise TokenInvalid
     return user, claims
 
@@ -79,4 +82,8 @@ def revoke_login(accounts: Accounts, token: str) -> None:
     for expired in list(accounts.revoked.keys(max=(int(time.time()) - 1,))):
         accounts.revoked.remove(expired)
     if claims := verified_claims(accounts, _LOGIN, token):
-        accounts.revoked.add((claims["exp"], claims["jti"]))
+        accounts.revoked.add(_revocation_key(claims))
+
+
+def _revocation_key(claims: dict[str, Any]) -> tuple[int, str]:
+    return claims.get(SESSION_END, claims["exp"]), claims["jti"]

@@ -14,11 +14,13 @@ class AccountSettings:
     registration: bool = setting(False, readers.switch)
     confirm_registration: bool = setting(True, readers.switch)
     members_list_users: bool = setting(False, readers.switch)
+    site_administrators_manage: bool = setting(True, readers.switch)
     password_days: int = setting(0, readers.count_or_zero)
     password_history: int = setting(0, readers.count_or_zero)
     calls_per_minute: int = setting(60, readers.count)
     cooldown_minutes: int = setting(5, readers.count)
     registrations_per_day: int = setting(1000, readers.count)
+    frontend_url: str = setting("", readers.url)
     reset_url: str = setting("", readers.url)
     invitation_url: str = setting("", readers.url)
 
@@ -34,6 +36,7 @@ class MailSettings:
     password: str = setting("", str)
     sender: str = setting("objpub@localhost", readers.mailbox)
     most_per_hour: int = setting(5, readers.count)
+    contact_per_day: int = setting(200, readers.count)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Any
 from objpub.exchange.site_import import own_format
 from objpub.runtime.visit import Visit
 from objpub.security.accounts import Group, User
-from objpub.services.accounts import principals
+from objpub.services.accounts import portraits, principals
 from objpub.services.site.feature_data import FeatureData
 
 Json = dict[str, Any]
@@ -43,14 +43,15 @@ def principals_record(visit: Visit) -> Json:
     return {
         "groups": [_group(visit, each) for each in store.groups()],
         "members": [_member(each) for each in store.users()],
+        **({"authenticated_roles": store.signed_in_roles} if store.signed_in_roles else {}),
     }
 
 
 def _group(visit: Visit, group: Group) -> Json:
     return {
         "groupid": group.name,
-        **{key: getattr(group, key) for key in (*principals.GROUP_PROFILE, "roles")},
-        "groups": [],
+        **{key: getattr(group, key) for key in (*principals.GROUP_PROFILE, "roles", "groups")},
+        **({"email": group.email} if group.email else {}),
         "principals": [user.name for user in principals.members_of(visit, group)],
     }
 
@@ -61,5 +62,8 @@ def _member(user: User) -> Json:
         # Plone would take a hash that it does not know for the password. This one fits none.
         "password": "{SSHA}" + base64.b64encode(secrets.token_bytes(27)).decode(),
         **{key: getattr(user, key) for key in (*principals.PROFILE, "roles", "groups")},
-        own_format.KEY: {key: getattr(user, key) for key in own_format.ACCOUNT},
+        own_format.KEY: {
+            **{key: getattr(user, key) for key in own_format.ACCOUNT},
+            **({"portrait": portraits.exported(user.portrait)} if user.portrait else {}),
+        },
     }

@@ -9,9 +9,11 @@ from objpub.errors import Invalid, ObjpubError, shown
 from objpub.exchange.site_import.numbering import Numbering
 from objpub.exchange.site_import.own_format import KEY, PRINCIPALS
 from objpub.exchange.site_import.report import Note, Report
+from objpub.parsing.scalars import to_list, to_text
 from objpub.runtime.visit import Visit
 from objpub.security.accounts import Group, User
-from objpub.services.accounts import principals
+from objpub.security.roles import EVERYONE_SIGNED_IN
+from objpub.services.accounts import portraits, principals
 
 Record = Mapping[str, Any]
 
@@ -25,6 +27,7 @@ def restore_accounts(visit: Visit, exported: Record, numbering: Numbering, repor
     An account that exists stays as it is, unless a new site has just made it for itself.
     """
     store = visit.repository.accounts
+    restored = []
     for record in exported["groups"]:
         values = {key: record[key] for key in (*principals.GROUP_PROFILE, "roles")}
         with _blaming(record["groupid"]):
@@ -34,6 +37,13 @@ def restore_accounts(visit: Visit, exported: Record, numbering: Numbering, repor
                 continue
             _keep_unknown_roles(visit, group, record, report)
             principals.update_group(visit, group, values)
+            principals.set_group_email(group, record.get("email"))
+            restored.append((group, record))
+    for group, record in restored:
+        with _blaming(group.name):
+            principals.nest_group(visit, group, record.get("groups", ()))
+    if numbering.is_new_site:
+        _restore_signed_in_roles(visit, exported.get("authenticated_roles", ()), report)
     # The admin goes last, as another user may have to be the Manager by then.
     for record in sorted(exported["members"], key=lambda each: bool(store.user(each["username"]))):
         name = record["username"]
@@ -72,11 +82,22 @@ def _keep_unknown_roles(
         report.note(Note.UNKNOWN_ROLE, f"{account.name}: {role}")
 
 
+def _restore_signed_in_roles(visit: Visit, roles: Any, report: Report) -> None:
+    known = visit.app.workflows.rights.roles
+    with _blaming(EVERYONE_SIGNED_IN):
+        for role in (each for each in to_list(roles) if each not in known):
+            report.note(Note.UNKNOWN_ROLE, f"{EVERYONE_SIGNED_IN}: {role}")
+            visit.repository.accounts.signed_in_roles += (to_text(role),)
+        principals.set_signed_in_roles(visit, roles)
+
+
 def _restore_user(visit: Visit, user: User, record: Record, report: Report) -> None:
     own = record[KEY]
     keys = (*principals.PROFILE, "roles", "groups")
     _keep_unknown_roles(visit, user, record, report)
     principals.update_user(visit, user, {key: record[key] for key in keys if key in record})
+    if "portrait" in own:
+        portraits.set_portrait(visit, user, own["portrait"])
     user.set_password_hash(own["password_hash"])
     user.earlier_password_hashes = tuple(own["earlier_password_hashes"])
     first, last = [*own["name_parts"], "", ""][:2]

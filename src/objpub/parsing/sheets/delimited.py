@@ -1,4 +1,4 @@
-"""Reading CSV files, with any of the usual separators."""
+"""Reading CSV files with any of the usual separators, and guarding the cells that are written."""
 
 import codecs
 import csv
@@ -18,8 +18,8 @@ _DECLARED_SEPARATOR = re.compile(r'"?sep=([^"\r\n ])"?[,; \t]*(?:\r\n|\r|\n)', r
 _FENCED = re.compile(r"```\w*(\r?\n.*\n)```\s*", re.DOTALL)
 _UNDECODED = re.compile("[\ud800-\udfff]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
-# The ' that keeps a spreadsheet from running text as a formula.
-_GUARD = re.compile(r"'(?=[-=+@\t\r＝＋－＠]|\s*=)")
+# A ' before this keeps a spreadsheet from running text as a formula.
+_FORMULA_START = re.compile(r"[-=+@\t\r＝＋－＠]|\s*=")
 # The way to keep leading zeros.
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 
@@ -41,6 +41,11 @@ def read_csv(data: bytes, encoding: str | None) -> Iterator[Grid]:
         separators = used + next((each for each in _SEPARATORS if each not in used), "")
     csv.field_size_limit(LARGEST_FILE)
     return (_split(text, separator) for separator in separators)
+
+
+def escape_formula(cell: Any) -> Any:
+    """Guard a text cell that a spreadsheet would run as a formula. `read_csv` undoes it."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA_START.match(cell) else cell
 
 
 def _text(data: bytes, encoding: str | None) -> str:
@@ -84,4 +89,4 @@ def _value(text: str) -> Any:
         return Unreadable(f"{shown(text)} has a control character; remove it")
     if match := _TEXT_FORMULA.fullmatch(text):
         return match[1]
-    return text[1:] if _GUARD.match(text) else text
+    return text[1:] if text.startswith("'") and _FORMULA_START.match(text, 1) else text

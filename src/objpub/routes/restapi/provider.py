@@ -28,6 +28,7 @@ from objpub.routes.restapi.urls import request_url
 from objpub.runtime import old_addresses
 from objpub.runtime.links import API_STEP
 from objpub.security.roles import VIEW
+from objpub.security.tokens import TokenInvalid
 
 WARNINGS_HEADER = "X-Objpub-Warnings"
 # Proxies refuse an answer whose headers are over 4 KB.
@@ -42,6 +43,14 @@ class RestapiProvider(RouteProvider):
     _describer = RestapiDescriber
     # Basic would make a browser put its own dialog over Volto's login form.
     _challenge = "Bearer"
+
+    def authenticate(self, request: Request) -> str | None:
+        """Return the user's name. A stale token is anonymous, as Volto goes on sending it."""
+        try:
+            return super().authenticate(request)
+        except TokenInvalid as error:
+            request.visit.warnings.append(f"{error.message}, so this request was anonymous")
+            return None
 
     def render(self, request: Request, result: Any) -> Response:
         if result is None:

@@ -15,8 +15,8 @@ from objpub.parsing.urls import check_url
 from objpub.runtime.events import notify
 from objpub.runtime.visit import Visit
 from objpub.security.accounts import Group, User
-from objpub.security.passwords import hash_password, matches
-from objpub.security.roles import AUTHENTICATED, EVERYONE_SIGNED_IN, MANAGER, MEMBER
+from objpub.security.passwords import hash_password, matches, unusable_hash
+from objpub.security.roles import ADMINISTRATORS, AUTHENTICATED, EVERYONE_SIGNED_IN, MANAGER, MEMBER
 from objpub.services.content import trash
 from objpub.services.content.sharing import revoke_everywhere
 from objpub.services.messaging import push
@@ -50,10 +50,18 @@ def members_of(visit: Visit, group: Group) -> list[User]:
     return [user for user in visit.repository.accounts.users() if group.name in user.groups]
 
 
-def create_user(visit: Visit, name: Any, values: Mapping[str, Any]) -> User:
+def subgroups_of(visit: Visit, group: Group) -> list[Group]:
+    """Return the groups that are members of a group."""
+    return [each for each in visit.repository.accounts.groups() if group.name in each.groups]
+
+
+def create_user(
+    visit: Visit, name: Any, values: Mapping[str, Any], *, has_password: bool = True
+) -> User:
+    """Create a user. One without a password cannot sign in until they have reset it."""
     require_manager(visit, "add users")
     name = free_name(visit, name, "username")
-    password_hash = hash_password(values.get("password"))
+    password_hash = hash_password(values.get("password")) if has_password else unusable_hash()
     user = User(visit.repository.next_id(), name, password_hash)
     user.created_by = visit.security.principal.name or name
     visit.repository.accounts.add(user)
@@ -159,6 +167,8 @@ def delete_account(visit: Visit, account: User | Group) -> None:
     require_manager(visit, "delete users and groups")
     if isinstance(account, Group):
         _set_members(visit, account, [])
+        for inner in subgroups_of(visit, account):
+            inner.groups = tuple(name for name in inner.groups if name != account.name)
     else:
         _forget_records(visit, account)
     visit.repository.accounts.remove(account)
@@ -191,6 +201,33 @@ def _write_group(visit: Visit, group: Group, values: Mapping[str, Any]) -> None:
         members = named("members", _each, values["members"], visit.repository.accounts.user, "user")
         _set_members(visit, group, members)
     _require_a_manager_left(visit)
+
+
+def set_group_email(group: Group, value: Any) -> None:
+    email = _profile_text("email", value).strip()
+    if email and not is_address(email):
+        raise Invalid(f"{shown(email)} is not an email address", "email")
+    group.email = email
+
+
+def nest_group(visit: Visit, group: Group, outer_names: Any) -> None:
+    """Make a group a member of exactly these other groups. Its users gain their roles."""
+    require_manager(visit, "change groups")
+    names = named("groups", _groups, visit, outer_names)
+    if group in visit.repository.accounts.enclosing_groups(names):
+        raise Invalid(f"would make {shown(group.name)} a member of itself", "groups")
+    group.groups = names
+    _require_a_manager_left(visit)
+
+
+def set_signed_in_roles(visit: Visit, value: Any) -> None:
+    """Set the roles of AuthenticatedUsers, which every signed-in user has."""
+    require_manager(visit, "change groups")
+    accounts = visit.repository.accounts
+    roles = named("roles", _roles, visit, value, accounts.signed_in_roles)
+    if barred := ADMINISTRATORS.intersection(roles):
+        raise Invalid(f"{min(barred)} cannot be given to everyone who signs in", "roles")
+    accounts.signed_in_roles = roles
 
 
 def require_manager(visit: Visit, action: str) -> None:

@@ -12,7 +12,7 @@ from objpub.runtime.visit import Visit
 from objpub.security import tokens
 from objpub.security.accounts import User
 from objpub.security.roles import MANAGER, MEMBER
-from objpub.services.accounts import principals, throttle
+from objpub.services.accounts import principals, recovery, throttle
 from objpub.services.messaging import mail, notifications
 
 PENDING = 1
@@ -42,6 +42,33 @@ def register(visit: Visit, details: dict[str, Any], confirm_url: str) -> User:
     else:
         _welcome(visit, user)
     return user
+
+
+def register_with_frontend(visit: Visit, name: str | None, profile: dict[str, Any]) -> User:
+    """Register a new member, whose mail leads to the front end's page for setting a password.
+
+    No mail is needed if `profile` has a password and the site does not ask for confirmation.
+    """
+    require_open(visit)
+    throttle.count_registration(visit)
+    has_password = profile.get("password") is not None
+    values = {key: profile[key] for key in (*principals.PROFILE, "password") if key in profile}
+    name = name or name_for(visit, profile.get("fullname"))
+    with visit.security.elevated():
+        user = principals.create_user(visit, name, values, has_password=has_password)
+    if has_password and not visit.app.settings.accounts.confirm_registration:
+        _welcome(visit, user)
+        return user
+    # Without a password, only the mailbox's owner can get in, also by a later reset.
+    user.confirmed = not has_password
+    recovery.send_activation_link(visit, user)
+    _tell_managers(visit, user)
+    return user
+
+
+def name_for(visit: Visit, fullname: Any) -> str:
+    """Make up a free login from a person's name. Their address would not do, as others see it."""
+    return unique_name(str(fullname or "user")[:80], principals.TakenNames(visit))
 
 
 def require_open(visit: Visit) -> None:
@@ -142,8 +169,12 @@ def _state_of(user: User) -> str:
 
 
 def _welcome(visit: Visit, user: User) -> None:
-    store = visit.repository.accounts
     mail.send_limited(visit, user.email, "Welcome", f"Your account {user.name} is ready.")
+    _tell_managers(visit, user)
+
+
+def _tell_managers(visit: Visit, user: User) -> None:
+    store = visit.repository.accounts
     managers = [each for each in store.users() if MANAGER in store.principal(each).roles]
     text = f"{user.fullname or user.name} has registered."
     subject = "New user registered"

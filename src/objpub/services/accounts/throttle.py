@@ -59,13 +59,21 @@ def count_mail(visit: Visit, address: str, subject: str) -> bool:
 def count_registration(visit: Visit) -> None:
     """Count a new account against the whole site's limit, as each one takes room for good."""
     limit = visit.app.settings.accounts.registrations_per_day
-    key = ("registration", "", "")
-    if not _count_if_below(visit, key, limit, _DAY_SECONDS):
-        _, ends = visit.repository.shelves.throttle[key]
-        raise Throttled(
-            f"The site takes {limit} registrations a day (accounts.registrations_per_day)",
-            math.ceil(ends - time.time()),
-        )
+    complaint = f"The site takes {limit} registrations a day (accounts.registrations_per_day)"
+    _count_or_refuse(visit, ("registration", "", ""), limit, _DAY_SECONDS, complaint)
+
+
+def count_contact_message(visit: Visit) -> None:
+    """Count a message to the site's owner against the client's limit and the whole site's."""
+    settings = visit.app.settings.mail
+    limit = settings.most_per_hour
+    complaint = f"You may send {limit} messages an hour (mail.most_per_hour)"
+    _count_or_refuse(
+        visit, ("contact", _client(visit), "hour"), limit, MAIL_WINDOW_SECONDS, complaint
+    )
+    limit = settings.contact_per_day
+    complaint = f"The site takes {limit} messages a day (mail.contact_per_day)"
+    _count_or_refuse(visit, ("contact", "", "day"), limit, _DAY_SECONDS, complaint)
 
 
 def pause(visit: Visit, service: str, seconds: float) -> None:
@@ -109,6 +117,12 @@ def _count(visit: Visit, limits: Mapping[_Key, int], window: int, cooldown: int)
             shelves.throttle[key] = count, max(ends, now + cooldown) if count >= limit else ends
 
     visit.transaction.commit_separately(add_one)
+
+
+def _count_or_refuse(visit: Visit, key: _Key, limit: int, window: int, complaint: str) -> None:
+    if not _count_if_below(visit, key, limit, window):
+        _, ends = visit.repository.shelves.throttle[key]
+        raise Throttled(complaint, math.ceil(ends - time.time()))
 
 
 def _count_if_below(visit: Visit, key: _Key, limit: int, window: int) -> bool:

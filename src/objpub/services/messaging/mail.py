@@ -21,11 +21,11 @@ log = logging.getLogger(__name__)
 KIND = "mail"
 
 
-def send(visit: Visit, to: str, subject: str, text: str) -> None:
+def send(visit: Visit, to: str, subject: str, text: str, *, reply_to: str = "") -> None:
     """Queue a mail, which leaves once the transaction has committed."""
     subject = " ".join(f"{visit.site.title or visit.site.id}: {subject}".split())
     stamp: dict[str, Any] = {"id": uuid.uuid4().hex, "date": datetime.now(UTC)}
-    outbox.enqueue(visit, KIND, to=to, subject=subject, text=text, **stamp)
+    outbox.enqueue(visit, KIND, to=to, subject=subject, text=text, reply_to=reply_to, **stamp)
 
 
 def send_limited(visit: Visit, to: str, subject: str, text: str) -> bool:
@@ -50,12 +50,15 @@ def deliver(visit: Visit, mail: Mapping[str, Any]) -> None:
         raise outbox.Misconfigured(f"objpub.mail.sender is not valid: {error}") from None
     try:
         to = _with_ascii_domain("", mail["to"])
+        reply_to = _with_ascii_domain("", mail["reply_to"]) if mail.get("reply_to") else None
     except ValueError as error:
         raise outbox.Undeliverable(f"the address is not valid: {error}") from None
-    is_ascii = (sender.addr_spec + to.addr_spec).isascii()
+    is_ascii = all(each.addr_spec.isascii() for each in (sender, to, reply_to) if each)
     message = EmailMessage(policy.SMTP if is_ascii else policy.SMTPUTF8)
     message["From"] = sender
     message["To"] = to
+    if reply_to:
+        message["Reply-To"] = reply_to
     message["Subject"] = mail["subject"]
     message["Date"] = mail["date"]
     message["Message-ID"] = f"<{mail['id']}@{sender.domain}>"

@@ -14,10 +14,10 @@ from zope.interface import Attribute, Interface, implementer
 from objpub.content.files import media_type
 from objpub.errors import Invalid
 from objpub.features.modules.exporting.lettering import WESTERN, Lettering
+from objpub.parsing.sheets.delimited import escape_formula
 
 Cells = Sequence[Any]
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")
 _LONGEST_CELL = 32_767
 # A spreadsheet keeps 15 digits of a number.
 _EXACT_NUMBERS = 10**15
@@ -66,7 +66,7 @@ class Csv:
         text = io.TextIOWrapper(target, "utf-8-sig", newline="")
         writer = csv.writer(text, delimiter=delimiter, quoting=csv.QUOTE_NONNUMERIC)
         for cells in chain([columns], rows):
-            writer.writerow([_escape_formula(each) for each in cells])
+            writer.writerow([escape_formula(each) for each in cells])
         text.detach()
 
 
@@ -154,13 +154,6 @@ class Pdf:
 
 
 SHIPPED = {"csv": Csv(), "xlsx": Xlsx(), "pdf": Pdf()}
-
-
-def _escape_formula(cell: Any) -> Any:
-    is_formula = isinstance(cell, str) and (
-        cell.startswith(_FORMULA_STARTS) or cell.lstrip().startswith("=")
-    )
-    return f"'{cell}" if is_formula else cell
 
 
 def _require_fits(text: str, label: str) -> None:
