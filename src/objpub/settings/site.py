@@ -72,6 +72,7 @@ class Settings:
     max_nesting: int = setting(64, readers.count)
     max_records: int = setting(10_000, readers.count)
     max_tree_depth: int = setting(100, readers.count)
+    max_navigation_items: int = setting(100, readers.count)
     max_image_pixels: int = setting(150_000_000, readers.count)
     max_image_memory: int = setting(300 * MEBIBYTE, readers.size)
     max_waiting_scales: int = setting(64, readers.count)
