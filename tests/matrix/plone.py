@@ -1,5 +1,6 @@
 from helpers import b64
 
+from matrix import discussed
 from matrix.rules import ANYONE, EDIT, LIST, MANAGER, SECRET, SIGNED_IN, VIEW, Case, always, both
 
 BASE = "plone/api/1.0"
@@ -16,6 +17,7 @@ def prepare(site, world):
     world["linked"] = linked["uid"]
     abstract = f'<a href="{linked["url"]}">a</a><a href="/nosuch">b</a>'
     site.admin.update(world, abstract=abstract)
+    discussed.prepare(site, world)
     site.admin.post("groups/create", {"groupname": "staff"})
     state = {"transition": world["transition"], **world["dates"]}
     world["event"] = site.admin.create("event", start="2031-01-02", **state)["uid"]
@@ -85,6 +87,18 @@ CASES = [
     Case("GET /document/{uid}/aliases", EDIT),
     Case("POST /document/{uid}/aliases/add", MANAGER, None, {"path": "/Plone/short"}),
     Case("POST /document/{uid}/aliases/remove", EDIT, None, {"path": "/Plone/former"}),
+    Case("GET /document/{english}/translations", ANYONE, LIST),
+    Case("GET /document/{german}/translations", VIEW),
+    Case("POST /document/{german}/translations/add", EDIT, None, {"uid": "{french}"}),
+    Case("POST /document/{german}/translations/remove", EDIT, None, {"language": "en"}),
+    Case("GET /document/{german}/comments", VIEW, VIEW),
+    Case("GET /plonesite/0/comments?include_children=true", ANYONE, LIST),
+    Case("GET /document/{english}/comments", ANYONE, MANAGER),
+    Case("GET /document/{german}/comments/1", VIEW, VIEW),
+    Case("POST /document/{german}/comments/add", both(VIEW, SIGNED_IN), None, {"text": "Hi"}),
+    Case("POST /document/{german}/comments/1/update", MANAGER, None, {"text": "Hi"}),
+    Case("POST /document/{german}/comments/1/update", MANAGER, MANAGER, {"transition": "reject"}),
+    Case("POST /document/{german}/comments/1/delete", MANAGER, MANAGER),
     Case("GET /document/{linked}/backlinks", SIGNED_IN, both(LIST, SIGNED_IN)),
     Case("GET /document/{uid}/backlinks", both(VIEW, SIGNED_IN), both(VIEW, SIGNED_IN)),
     Case("GET /document/{linked}/breaches", SIGNED_IN, both(LIST, SIGNED_IN)),

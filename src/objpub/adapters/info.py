@@ -8,12 +8,14 @@ from objpub.adapters.data import ReadableFields
 from objpub.adapters.link_targets import LinkResolver
 from objpub.adapters.text_sources import served_sources
 from objpub.catalog.brains import Brain
+from objpub.content.comment_totals import CommentTotals, stored_totals
+from objpub.content.jsonvalues import to_json
 from objpub.content.objects import Content
 from objpub.interfaces import IInfo
 from objpub.runtime.link_fields import link_columns
 from objpub.runtime.visit import Visit, current_visit
 
-# There are no comments, but clients of Plone read these keys.
+# Clients of Plone read these keys on every object.
 _NO_COMMENTS = {
     "author_name": "",
     "commentators": (),
@@ -53,12 +55,25 @@ def describe(visit: Visit, item: Content | Brain) -> dict[str, Any]:
     return data if isinstance(adapter, Info) else {**_summary(visit, item), **data}
 
 
+def comment_keys(visit: Visit, docid: int) -> dict[str, Any]:
+    """Return the keys that sum up an object's public comments, or none if it has none."""
+    if (stored := stored_totals(visit.repository.shelves).get(docid)) is None:
+        return {}
+    totals = CommentTotals(*stored)
+    return {
+        "commentators": totals.commentators,
+        "last_comment_date": to_json(totals.last_date),
+        "total_comments": totals.total,
+    }
+
+
 def _summary(visit: Visit, item: Content | Brain) -> dict[str, Any]:
     brain = item if isinstance(item, Brain) else visit.catalog.brains.brain(item.docid)
     links = visit.links
     path = brain.path
     row = brain.column_values
     data = row | _NO_COMMENTS
+    data |= comment_keys(visit, brain.docid)
     for name, mapper in link_columns(visit, brain.type_info).items():
         if row.get(name):
             data[name] = mapper.map_links(row[name], LinkResolver(visit, brain.docid).served)

@@ -16,8 +16,10 @@ from objpub.catalog.definitions import IndexDefinition
 from objpub.catalog.indexes.catalog import Catalog
 from objpub.catalog.indexes.docsets import union
 from objpub.catalog.indexes.ordered import Entry
+from objpub.content.comment_totals import CommentTotals, stored_totals
 from objpub.content.objects import SITE_TYPE
 from objpub.content.relations import Relations
+from objpub.content.shelves import Shelves
 from objpub.content.types import ContentType, Types
 from objpub.errors import shown
 
@@ -49,6 +51,7 @@ class Sources:
     catalog: Catalog
     types: Types
     relations: Relations
+    shelves: Shelves
     listable: BitMap
     permitted: Callable[[str], BitMap]
     # Called between the steps of a long search, so that other requests can go first.
@@ -174,26 +177,47 @@ class RelatedItemsIndex(DerivedIndex):
 
 
 class CommentatorsIndex(DerivedIndex):
-    """The index of who has commented. It is empty, as there are no comments."""
+    """The logins of those who have a public comment on an object."""
 
     discriminator = "commentators"
 
     def applyInRange(self, low: Any, high: Any) -> BitMap:
-        return BitMap()
+        return BitMap(
+            docid
+            for docid, totals in _comment_totals(self._sources)
+            if any(_is_between(name, low, high) for name in totals.commentators)
+        )
 
 
 class CommentCountIndex(DerivedIndex):
-    """The index of comment counts. All are 0, as there are no comments."""
+    """The number of an object's public comments."""
 
     discriminator = "total_comments"
     kind = kinds.NUMBER
 
     def applyInRange(self, low: Any, high: Any) -> BitMap:
-        has_zero = (low is None or low <= 0) and (high is None or high >= 0)
-        return self._catalog.everything() if has_zero else BitMap()
+        by_count = self._by_count()
+        return union(docs for count, docs in by_count.items() if _is_between(count, low, high))
 
     def runs(self, docs: BitMap, reverse: bool) -> Iterator[BitMap]:
-        yield docs
+        by_count = self._by_count()
+        return (docs & by_count[count] for count in sorted(by_count, reverse=reverse))
+
+    def _by_count(self) -> dict[int, BitMap]:
+        by_count: dict[int, BitMap] = {}
+        for docid, totals in _comment_totals(self._sources):
+            by_count.setdefault(totals.total, BitMap()).add(docid)
+        return {0: self._catalog.everything() - union(by_count.values()), **by_count}
+
+
+def _comment_totals(sources: Sources) -> Iterator[tuple[int, CommentTotals]]:
+    for docid, stored in stored_totals(sources.shelves).items():
+        sources.pace()
+        yield docid, CommentTotals(*stored)
+
+
+def _is_between(value: Any, low: Any, high: Any) -> bool:
+    return (low is None or low <= value) and (high is None or value <= high)
 
 
 def _interface_names(content_type: ContentType) -> set[str]:

@@ -135,6 +135,14 @@ class OptionalBool(schema.Bool):
     """A boolean that is None, and not False, while it has no value."""
 
 
+class InheritedFlag(schema.Bool):
+    """A boolean that, until it is set, is true for the types which a preference lists."""
+
+    def __init__(self, title: str, preference: str) -> None:
+        super().__init__(title=title, required=False, default=False)
+        self.preference = preference
+
+
 class AccountList(schema.Field):
     """A field that holds users of the site."""
 

@@ -23,7 +23,7 @@ class IMetadata(IContent):
     creators = lines("Creators")
     contributors = lines("Contributors")
     rights = schema.Text(title="Rights", required=False)
-    allow_discussion = flag("Allow discussion")
+    allow_discussion = fields.InheritedFlag("Allow discussion", "discussion_types")
     exclude_from_nav = flag("Exclude from navigation")
     relatedItems = fields.RelationList(title="Related items", required=False, relation="seealso")
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from BTrees.IOBTree import IOBTree
 from BTrees.OOBTree import OOBTree, OOTreeSet
 from persistent import Persistent
+from pyroaring import BitMap
 
 from objpub.content.objects import Content
 from objpub.content.relations import Relations
@@ -89,6 +90,10 @@ class Trash(Persistent):
 
     def rebuild_order(self) -> None:
         self._by_time = OOTreeSet([key[::-1] for key in self._by_uid])
+
+    def docids(self) -> BitMap:
+        """Return the docids of all that is in the trash."""
+        return BitMap.union(BitMap(), *(BitMap.deserialize(entry.docs) for entry in self))
 
     def newest_with(self, uid: str) -> Trashed | None:
         found = list(self._by_uid.values((uid,), (uid + "\0",)))

@@ -89,6 +89,7 @@ class CatalogView:
             self.indexes,
             visit.types,
             relations,
+            visit.repository.shelves,
             self.listable,
             visit.security.permitted,
             visit.budget.pace,

@@ -59,6 +59,10 @@ class Store(MutableMapping[Any, Any]):
         """Return the keys and values from `first` to `last`, both included."""
         return list(self._tree().items(first, last))
 
+    def first_key_from(self, first: Any) -> Any:
+        """Return the lowest key that is not below `first`, or None."""
+        return next(iter(self._tree().keys(first)), None)
+
     def _tree(self) -> Any:
         # Looked up each time, as a transaction that is run again may have lost the tree.
         tree = getattr(self._shelves, self._name, None)

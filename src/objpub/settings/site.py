@@ -55,6 +55,8 @@ class Settings:
     trash_days: int = setting(30, readers.count_or_zero)
     history_versions: int = setting(50, readers.count)
     changes_days: int = setting(30, readers.count)
+    comments_per_minute: int = setting(10, readers.count)
+    anonymous_comments_per_day: int = setting(1000, readers.count)
     cache_objects: int = setting(50_000, readers.count)
     cache_bytes: int = setting(24 * MEBIBYTE, readers.size)
     scale_cache_bytes: int = setting(1024 * MEBIBYTE, readers.size)

@@ -15,6 +15,7 @@ from objpub.content.objects import Content
 from objpub.content.relations import Link
 from objpub.content.schemas import IEvent
 from objpub.errors import Invalid, shown
+from objpub.features.translations import linking
 from objpub.parsing.dates import iso
 from objpub.parsing.scalars import named, to_list, to_positive_integer
 from objpub.publishing.request import Request
@@ -44,6 +45,7 @@ _ON_REQUEST = frozenset({
 _MODELS = {"Category": "categories", "Tag": "tags", "GeoTag": "geo_tags", "DateItem": "date_items"}
 _RENAMED_FIELDS = {field: key for key, field in FIELDS.items()}
 _NO_PLACE = dict.fromkeys(("title", "address", "latitude", "longitude", "gmaps_lookats"))
+_TRANSLATED = ("title", "description", "subject", "abstract", "body")
 _PAGES_OF_EMBEDS = 10
 
 
@@ -145,12 +147,28 @@ class Formatter:
     def _shown(self, content: Content, embeds: Mapping[str, int]) -> Json:
         data = self.whole(content)
         if language := self._request.query.get(LANGUAGE):
-            data |= _translation(data, language)
+            data |= _translation(data, language) or self._linked_translation(content, language)
         if self._visit.app.settings.bedita.keep_fields:
             data |= self._on_request(content)
         self._visit.budget.add_item(data)
         self.with_embeds(content.docid, data["relations"], embeds)
         return self.trimmed(data)
+
+    def _linked_translation(self, content: Content, language: str) -> Json:
+        """Return the texts of the object's linked translation into a language, if it has one."""
+        visit = self._visit
+        wanted = language_tag(language.lower())
+        found = linking.translations_of(visit, content.docid)
+        # `por` also means pt-br, unless the object itself is in Portuguese.
+        regional = (tag for tag in found if tag.partition("-")[0] == wanted)
+        is_own = content.language.partition("-")[0] == wanted
+        tag = wanted if wanted in found or is_own else next(regional, wanted)
+        if tag not in found:
+            return {}
+        translation = found[tag].getObject()
+        texts = _texts(translation, ReadableFields(visit, translation))
+        (key,) = translation_keys([tag])
+        return {name: texts[name] for name in _TRANSLATED} | {"curr_lang": key}
 
     def _on_request(self, content: Content) -> Json:
         accounts = self._visit.repository.accounts
@@ -199,7 +217,7 @@ def _texts(content: Content, fields: ReadableFields) -> Json:
         "creator": ", ".join(map(str, to_list(fields.json("creators")))),
         "publisher": fields.json("publisher", ""),
         "note": fields.json("note"),
-        "comments": "on" if fields.get("allow_discussion") else "off",
+        "comments": "on" if fields.json("allow_discussion") else "off",
     }
 
 

@@ -22,7 +22,7 @@ _ALIASES = "/<string:resource>/<string:uid>/aliases"
 def get_aliases(context: Any, request: Request, resource: str, uid: str) -> dict[str, Any]:
     """List the addresses that redirect to an object."""
     visit = request.visit
-    found = aliases.aliases_of(visit, _object(visit, resource, uid))
+    found = aliases.aliases_of(visit, reading.object_of(visit, resource, uid))
     return batched(request, found, lambda page: [_json(visit, each) for each in page])
 
 
@@ -42,17 +42,11 @@ def _change(
     request: Request, resource: str, uid: str, change: Callable[[Visit, Content, str], Alias]
 ) -> dict[str, Any]:
     visit = request.visit
-    content = _object(visit, resource, uid)
+    content = reading.object_of(visit, resource, uid)
     changed = targets.for_each_record(request, lambda record: change(visit, content, _path(record)))
     items = [_json(visit, each) for each in changed]
     url = f"{visit.links.api_url(content.type_info, content.uid)}/aliases"
     return {"count": len(items), "items": items, "url": url}
-
-
-def _object(visit: Visit, resource: str, uid: str) -> Content:
-    if resource != "get":
-        reading.type_of_resource(visit, resource)
-    return lookup.by_uid(visit, uid)
 
 
 def _path(record: Mapping[str, Any]) -> str:

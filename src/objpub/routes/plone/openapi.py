@@ -25,11 +25,13 @@ from objpub.routes.plone import (
     aliases,
     auth,
     changes,
+    comments,
     content,
     groups,
     history,
     links,
     schemas,
+    translations,
     trash,
     users,
 )
@@ -61,6 +63,7 @@ _ACCOUNT_ROUTES = {
     groups.update_group: ("Group", "update"),
     groups.delete_group: ("Group", "delete"),
 }
+_LANGUAGE = record({"language": TEXT}, "language")
 _SAFEKEEPING: dict[Any, tuple[Any, ...]] = {
     trash.get_trash: (batch_of(ref("Trashed")), _PAGING),
     trash.restore: (written(ref("Item")), (), ref("Place")),
@@ -74,6 +77,17 @@ _SAFEKEEPING: dict[Any, tuple[Any, ...]] = {
     links.get_backlinks: (batch_of(ref("LinkSource")), _PAGING),
     links.get_breaches: (batch_of(ref("LinkSource")), _PAGING),
     links.get_broken_links: (batch_of(ref("LinkSource")), _PAGING),
+    translations.get_translations: (batch_of(ref("Item")), _PAGING),
+    translations.add_translations: (written(ref("Item")), (), one_or_many(ref("Place"))),
+    translations.remove_translations: (written(ref("Item")), (), one_or_many(_LANGUAGE)),
+    comments.get_comments: (
+        batch_of(ref("Comment")),
+        [*_PAGING, "review_state", "include_children"],
+    ),
+    comments.get_comment: (ref("Comment"),),
+    comments.add_comment: (written(ref("Comment")), (), ref("Comment.create")),
+    comments.update_comment: (written(ref("Comment")), (), ref("Comment.update")),
+    comments.delete_comment: (written(ref("Comment")),),
     changes.changes: (ref("Feed"), ["since", "limit"]),
 }
 _FILE = {"description": "The file", "content": {"*/*": {}}}
@@ -121,6 +135,7 @@ class PloneDescriber(Describer):
     def components(self) -> dict[str, Any]:
         parameters = {name: BOOLEAN | {"description": text} for name, text in _FLAGS.items()}
         parameters["since"] = TEXT | {"description": "The last answer's cursor, or `now`"}
+        parameters["include_children"] = BOOLEAN | {"description": "Add those on what it holds"}
         parameters["fields"] = TEXT | {"description": "The keys to keep, with commas between them"}
         parameters |= {**_PAGING, "parent_path": TEXT, **self._search_parameters()}
         return {

@@ -28,6 +28,13 @@ def type_of_resource(visit: Visit, resource: str) -> ContentType:
     return content_type
 
 
+def object_of(visit: Visit, resource: str, uid: str) -> Content:
+    """Find the object of a route that lies below its `api_url`."""
+    if resource != "get":
+        type_of_resource(visit, resource)
+    return lookup.by_uid(visit, uid)
+
+
 def search(request: Request, **kw: Any) -> Sequence[Any]:
     catalog, query = _request_query(request, **kw)
     return searching.find(request.visit, query, catalog)

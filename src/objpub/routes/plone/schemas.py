@@ -2,6 +2,7 @@
 
 from objpub.catalog.definitions import POSITION
 from objpub.content.types import ContentType
+from objpub.features.comments.writing import TRANSITIONS
 from objpub.publishing.jsonschema import (
     BOOLEAN,
     DATE,
@@ -78,6 +79,7 @@ def all_schemas(visit: Visit) -> dict[str, Schema]:
         },
         "Changes": {"anyOf": [ref(record_name(each, "update")) for each in visit.types.values()]},
         **_accounts(visit),
+        **_comments(),
         **_trash_history_and_feed(),
     }
     for each in visit.types.values():
@@ -167,6 +169,19 @@ def _trash_history_and_feed() -> dict[str, Schema]:
         "Trashed": record(texts | links | {"deleted_at": DATE, "parent_exists": BOOLEAN}),
         "Version": record(version | {"fields": _NAMES, "transitions": list_of(transition)}),
         "Feed": record(feed, *feed),
+    }
+
+
+def _comments() -> dict[str, Schema]:
+    keys = {"id": INTEGER, "in_reply_to": nullable(INTEGER), "created": DATE, "modified": DATE}
+    keys |= dict.fromkeys(("text", "review_state", "parent_uid"), TEXT)
+    keys |= dict.fromkeys(("author", "author_name"), nullable(TEXT))
+    keys |= dict.fromkeys(("api_url", "parent_url"), URL)
+    sent = {name: keys[name] for name in ("text", "in_reply_to", "author_name")}
+    return {
+        "Comment": record(keys),
+        "Comment.create": record(sent, "text"),
+        "Comment.update": record({"text": TEXT, "transition": {"enum": list(TRANSITIONS)}}),
     }
 
 

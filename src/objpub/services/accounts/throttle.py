@@ -76,6 +76,20 @@ def count_contact_message(visit: Visit) -> None:
     _count_or_refuse(visit, ("contact", "", "day"), limit, _DAY_SECONDS, complaint)
 
 
+def count_comment(visit: Visit) -> None:
+    """Count a comment against its author's limit, and an anonymous one against the site's too."""
+    settings = visit.app.settings
+    user = visit.security.user
+    author = f"user {user.id}" if user else _client(visit)
+    limit = settings.comments_per_minute
+    complaint = f"You may write {limit} comments a minute (comments_per_minute)"
+    _count_or_refuse(visit, ("comment", author, "minute"), limit, 60, complaint)
+    if user is None:
+        limit = settings.anonymous_comments_per_day
+        complaint = f"The site takes {limit} anonymous comments a day (anonymous_comments_per_day)"
+        _count_or_refuse(visit, ("comment", "", "day"), limit, _DAY_SECONDS, complaint)
+
+
 def pause(visit: Visit, service: str, seconds: float) -> None:
     """Note, for all processes, that an outside service wants no calls for a while."""
     entry = {("pause", service, ""): (1, time.time() + seconds)}

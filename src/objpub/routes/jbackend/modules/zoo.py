@@ -135,7 +135,7 @@ def _whole_item(call: Call, item: Item) -> Json:
         "access": "1" if is_public else "2",
         "hits": item.hits,
         **_metadata(item),
-        "enable_comments": bit(item.fields.get("allow_discussion")),
+        "enable_comments": bit(item.fields.json("allow_discussion")),
         "primary_category": "0" if item.level == 2 else item.parent_id,
         "elements": zoo_elements(call, item),
     }

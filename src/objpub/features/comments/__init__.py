@@ -1,0 +1,1 @@
+"""Comments on content, with replies, moderation and throttling."""

@@ -1,0 +1,1 @@
+"""Translations: linked objects under language roots, with fields that they share."""
