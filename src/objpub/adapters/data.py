@@ -8,6 +8,7 @@ from zope.interface import implementer
 from objpub.adapters.conversion import holds_upload, is_empty
 from objpub.adapters.files import FileManager, file_json
 from objpub.catalog.brains import Brain
+from objpub.content.extras import PREVIEW_LINK
 from objpub.content.fields import File
 from objpub.content.files import StoredFile
 from objpub.content.jsonvalues import to_json
@@ -19,7 +20,7 @@ from objpub.security.roles import EDIT
 # Other imported fields can hold a form's submissions or people's addresses, so only those who
 # may edit the object read them.
 _PUBLIC_IMPORTED_FIELDS = frozenset({
-    "blocks", "blocks_layout", "layout", "nav_title", "preview_caption", "preview_image",
+    "blocks", "blocks_layout", "preview_caption", "preview_image",
 })  # fmt: skip
 
 
@@ -111,9 +112,18 @@ class ReadableFields:
         extras = content_type.extra_fields
         # The default data manager keeps values as attributes, which spares asking for each.
         maybe_set = extras.keys() & vars(content) if type(manager) is DataManager else extras
+        maybe_set = {*maybe_set} - {PREVIEW_LINK}
+        # A relation is no attribute, and counts only if the user may see its target.
+        is_linked = (
+            PREVIEW_LINK in extras
+            and visit.repository.relations.has_any(content.docid, PREVIEW_LINK)
+            and json_value(manager, PREVIEW_LINK) is not None
+        )
         self.names = content_type.main_fields
-        if maybe_set or content_type.read_permissions or content.imported_fields:
+        if maybe_set or is_linked or content_type.read_permissions or content.imported_fields:
             used = {n: extras[n] for n in sorted(maybe_set) if _is_set(manager.get(n))}
+            if is_linked:
+                used[PREVIEW_LINK] = extras[PREVIEW_LINK]
             listed = self.names | used | content.imported_fields
             self.names = {n: each for n, each in listed.items() if may_read(visit, content, n)}
 

@@ -8,6 +8,8 @@ from zope.interface import Interface
 from objpub.content import fields
 from objpub.content.fields import Record, Refusal, line
 
+# The field, and the relation, that names the picture which stands for an object in listings.
+PREVIEW_LINK = "preview_image_link"
 _MOST_ITEMS = 1000
 
 
@@ -73,4 +75,9 @@ class IExtras(Interface):
     video_caption = line("Video caption")
     video_credits = line("Video credits")
     default_page = fields.DefaultPage(title="Default page", required=False, max_length=255)
+    layout = line("Layout")
+    nav_title = line("Navigation title")
+    head_title = line("Kicker")
+    preview_image_link = fields.Relation(title="Preview image", required=False)
+    preview_caption_link = line("Preview image caption")
     custom_properties = fields.CustomProperties(title="Custom properties", required=False)

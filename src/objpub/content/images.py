@@ -37,6 +37,13 @@ SCALES = {
 # A name has no hyphen and is unlike 120x80, as those forms mean other sizes in a URL.
 _SCALE = re.compile(r"(?![0-9]*x[0-9]*\s)(\w{1,40})\s+([0-9]{1,5})\s*:\s*([0-9]{1,5})", re.ASCII)
 _LONGEST_SIDE = 65536
+# The scales of a new site's plone.restapi, which are those of Plone's Volto distribution.
+VOLTO_SCALES = {name: box for name, box in reversed(SCALES.items()) if name != "listing"} | {
+    "2k": (2000, 65536),
+    "4k": (4000, 65536),
+}
+# The types that most browsers cannot show.
+NOT_FOR_BROWSERS = frozenset({HEIC, "image/tiff"})
 # Pillow reads many more, some by running other programs.
 _FORMATS = ("JPEG", "PNG", "GIF", "WEBP", "AVIF", "TIFF", "BMP", "ICO")
 # Opening these already decodes pixels or sets memory aside for them.

@@ -21,6 +21,11 @@ SITE_DOCID = 1
 _UNSET = object()
 # The server's own attributes, which it only ever replaces.
 _UNTRACKED = frozenset({"local_roles", "pinned", "placements", "workflow_state"})
+# Fields that the first release lacked, and whose imported values it kept aside.
+_ADOPTED_RELATION = "preview_image_link"
+_ADOPTED = frozenset({
+    "default_page", "head_title", "layout", "nav_title", "preview_caption_link", _ADOPTED_RELATION,
+})  # fmt: skip
 
 
 class Content(Persistent):
@@ -103,7 +108,7 @@ class Content(Persistent):
     def __setstate__(self, state: Any) -> None:
         super().__setstate__(state)
         if "imported_fields" in state:
-            _adopt_default_page(self.__dict__)
+            _adopt_imported_fields(self.__dict__)
         self.track_containers()
 
     def __getattr__(self, name: str) -> Any:
@@ -134,19 +139,25 @@ class Content(Persistent):
         return f"<{self.portal_type} {self.__name__!r} {self.uid}>"
 
 
-def _adopt_default_page(attributes: dict[str, Any]) -> None:
-    """Move a default page to its field from `imported_fields`, where the first release kept it.
+def _adopt_imported_fields(attributes: dict[str, Any]) -> None:
+    """Move values to their fields from `imported_fields`, where the first release kept them.
 
     This is done on loading, so it needs no upgrade step, and is stored with the next change.
     """
     imported = attributes["imported_fields"]
-    if "default_page" in imported:
-        attributes["imported_fields"] = {k: v for k, v in imported.items() if k != "default_page"}
-        name = imported["default_page"]
-        if isinstance(name, str) and "default_page" not in attributes:
-            attributes["default_page"] = name
-        elif name:
-            attributes["imported_fields"]["imported_default_page"] = name
+    if _ADOPTED.isdisjoint(imported):
+        return
+    kept = {name: value for name, value in imported.items() if name not in _ADOPTED}
+    for name in _ADOPTED.intersection(imported):
+        value = imported[name]
+        if name == _ADOPTED_RELATION and isinstance(value, list):
+            # These uids repeat what the relation store has.
+            continue
+        if isinstance(value, str) and name != _ADOPTED_RELATION and name not in attributes:
+            attributes[name] = value
+        elif value:
+            kept[f"imported_{name}"] = value
+    attributes["imported_fields"] = kept
 
 
 @dataclass(frozen=True)

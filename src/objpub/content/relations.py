@@ -58,6 +58,9 @@ class Relations(Persistent):
     def has(self, source: int, name: str, target: int) -> bool:
         return (source, name, target) in self._forward
 
+    def has_any(self, source: int, name: str) -> bool:
+        return bool(self._forward.keys(*_span(source, name)))
+
     def replace(self, source: int, name: str, links: Iterable[Link]) -> None:
         """Replace an object's links of one name.
 

@@ -136,7 +136,7 @@ class ContentType:
 
     @cached_property
     def relation_fields(self) -> tuple[str, ...]:
-        return self._fields_of(RelationList)
+        return tuple(name for name, each in self.fields.items() if isinstance(each, RelationList))
 
     @cached_property
     def searchable_fields(self) -> tuple[str, ...]:

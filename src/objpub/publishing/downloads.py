@@ -19,6 +19,7 @@ from objpub.publishing.request import Request
 from objpub.runtime.visit import Visit
 from objpub.security.roles import VIEW
 from objpub.services.media.numbered_scales import INumberedScales
+from objpub.services.media.picture_links import StampedName
 from objpub.services.media.scales import name_of, open_for_reader, within_bound
 
 # Whatever else a browser would show could run a script in this site's name.
@@ -28,6 +29,7 @@ _SHOWN_INLINE = re.compile(
 _SIDE = "[1-9][0-9]{0,4}"
 _OTHER_SIZE = re.compile(f"{_SIDE}x({_SIDE})?|x{_SIDE}")
 _NUMBERED = re.compile(f"([a-z]+)-({_SIDE})")
+_UNCHANGING = "private, max-age=86400, immutable"
 
 
 @content_view("GET")
@@ -38,14 +40,15 @@ def download(content: Content, request: Request) -> Response:
 
 @content_view("GET")
 def image(content: Content, request: Request) -> Response:
+    if len(request.subpath) == 1 and (stamped := StampedName.parse(request.subpath[0])):
+        return _stamped(request.visit, content, stamped)
     stored = _stored_file(request.visit, content, request.subpath)
     if len(request.subpath) < 2:
         return file_response(stored)
     scale = "/".join(request.subpath[1:])
-    if not (
-        scale in images.SCALES or _OTHER_SIZE.fullmatch(scale) or _numbered(request.visit, scale)
-    ):
-        known = ", ".join(images.SCALES)
+    boxes = _named_boxes(request.visit)
+    if not (scale in boxes or _OTHER_SIZE.fullmatch(scale) or _numbered(request.visit, scale)):
+        known = ", ".join(boxes)
         raise NotFound(f"There is no such scale; there are {known}, and sizes such as 120x80")
     if stored.content_type == images.SVG:
         return file_response(stored)
@@ -53,6 +56,34 @@ def image(content: Content, request: Request) -> Response:
         raise NotFound(f"{shown(stored.filename)} is not an image, so it has no scales")
     rendition = _rendition(request.visit, content, stored, scale)
     return _scaled(request.visit, stored, rendition)
+
+
+def _named_boxes(visit: Visit) -> dict[str, images.Size]:
+    """Return the scales that have names. The older families state the built-in ones' sizes."""
+    return {**images.SCALES, **visit.preferences.scales, **images.SCALES}
+
+
+def _stamped(visit: Visit, content: Content, name: StampedName) -> Response:
+    """Serve a link of plone.restapi.
+
+    An outdated link, or one that Plone made, gets the present picture at the same width.
+    """
+    stored = _stored_file(visit, content, (name.field,))
+    boxes = visit.preferences.scales.values()
+    is_current = stored.digest.startswith(name.stamp) and (name.box in boxes or not name.box[1])
+    if is_current:
+        box = name.box if name.box[1] else None
+    else:
+        box = next((each for each in boxes if each[0] == name.box[0]), None)
+    if stored.content_type in images.NOT_FOR_BROWSERS:
+        box = box or stored.dimensions
+    if box and all(stored.dimensions):
+        response = _scaled(visit, stored, images.fitted(stored.dimensions, box))
+    else:
+        response = file_response(stored)
+    if is_current:
+        response.headers["Cache-Control"] = _UNCHANGING
+    return response
 
 
 def _numbered(visit: Visit, scale: str) -> Any:
@@ -64,8 +95,8 @@ def _numbered(visit: Visit, scale: str) -> Any:
 def _rendition(visit: Visit, content: Content, stored: StoredFile, scale: str) -> images.Rendition:
     if numbered := _numbered(visit, scale):
         return numbered(visit, content, stored, int(scale.rpartition("-")[2]))
-    if scale in images.SCALES:
-        return images.fitted(stored.dimensions, images.SCALES[scale])
+    if named_box := _named_boxes(visit).get(scale):
+        return images.fitted(stored.dimensions, named_box)
     width, _, height = scale.partition("x")
     box = int(width or stored.dimensions[0]), int(height or stored.dimensions[1])
     shape = images.filled if width and height else images.fitted

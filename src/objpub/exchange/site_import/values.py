@@ -23,8 +23,8 @@ from objpub.runtime.visit import Visit
 # What an export says about an object, as against what the object holds.
 _NOT_VALUES = frozenset({
     "@id", "@type", "UID", "created", "id", "is_folderish", "items_total", "lock", "modified",
-    "parent", "relatedItems", "review_state", "type_title", "version", "working_copy",
-    "working_copy_of",
+    "parent", "preview_image_link", "relatedItems", "review_state", "type_title", "version",
+    "working_copy", "working_copy_of",
 })  # fmt: skip
 _SITE_LANGUAGE = "##DEFAULT##"
 

@@ -14,6 +14,7 @@ from objpub.publishing.jsonschema import TEXT, list_of, nullable, record
 from objpub.publishing.request import Request
 from objpub.runtime.link_fields import link_columns
 from objpub.runtime.visit import Visit
+from objpub.services.media.picture_links import image_field, image_scales
 
 Summary = dict[str, Any]
 
@@ -82,6 +83,7 @@ class Summaries:
     def _summary(self, brain: Brain) -> Summary:
         row = brain.column_values
         details = brain.details
+        scales = image_scales(self._visit, brain)
         summary = {
             "@id": self._url_of(brain.path),
             "@type": row["portal_type"],
@@ -91,8 +93,8 @@ class Summaries:
             "getObjSize": _readable_size(details.get("media_size", 0)),
             "getRemoteUrl": remote_url(self._visit, brain),
             "head_title": details.get("head_title"),
-            "image_field": "",
-            "image_scales": None,
+            "image_field": image_field(scales),
+            "image_scales": scales,
             "mime_type": row["mime_type"],
             "nav_title": details.get("nav_title"),
             "review_state": row["review_state"],
