@@ -116,6 +116,12 @@ class TooLarge(ObjpubError):
     status = 413
 
 
+class Locked(ObjpubError):
+    """The object is locked by someone else, or is checked out."""
+
+    status = 423
+
+
 class Throttled(ObjpubError):
     """There have been too many requests, and the caller must wait."""
 

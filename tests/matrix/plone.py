@@ -13,6 +13,8 @@ def prepare(site, world):
         query=[{"i": "UID", "o": "plone.app.querystring.operation.string.is", "v": world["uid"]}],
     )["uid"]
     site.admin.post(f"document/{world['uid']}/aliases/add", {"path": "/Plone/former"})
+    world["checked_out"] = site.admin.create("document", transition="publish")["uid"]
+    site.admin.post(f"document/{world['checked_out']}/workingcopy/checkout")
     linked = site.admin.create("document", transition="publish")
     world["linked"] = linked["uid"]
     abstract = f'<a href="{linked["url"]}">a</a><a href="/nosuch">b</a>'
@@ -84,6 +86,13 @@ CASES = [
     Case("GET /history/{uid}/1", EDIT, EDIT),
     Case("GET /history/{file}/1/download/file", EDIT, EDIT),
     Case("POST /history/{uid}/1/revert", EDIT, EDIT),
+    Case("GET /document/{uid}/lock", EDIT),
+    Case("POST /document/{uid}/lock/take", EDIT),
+    Case("POST /document/{uid}/lock/release", EDIT),
+    Case("GET /document/{checked_out}/workingcopy", EDIT),
+    Case("POST /document/{uid}/workingcopy/checkout", EDIT, EDIT),
+    Case("POST /document/{checked_out}/workingcopy/checkin", EDIT),
+    Case("POST /document/{checked_out}/workingcopy/cancel", EDIT),
     Case("GET /document/{uid}/aliases", EDIT),
     Case("POST /document/{uid}/aliases/add", MANAGER, None, {"path": "/Plone/short"}),
     Case("POST /document/{uid}/aliases/remove", EDIT, None, {"path": "/Plone/former"}),

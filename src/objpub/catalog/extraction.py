@@ -108,6 +108,9 @@ class Extraction:
         if name in self._type.read_permissions:
             # Searches and listings would give a protected field away.
             value = None
+        elif name == "exclude_from_nav" and self._content.is_provisional:
+            # The field itself holds what the original is to get.
+            value = True
         elif name in self._type.fields:
             value = self._data_manager.get(name)
         elif name in COMPUTED_ATTRIBUTES:

@@ -36,11 +36,16 @@ class Content(Persistent):
     _children: "Children | None" = None
     _annotations: Any = None
     _history: "Change | None" = None
+    # The workflow events that are older than `_history`.
+    _archived_events: Any = None
     folder_position = 0
     workflow_state: tuple[str, str] | None = None
     inherits_roles = True
     # For an object that keeps the audience of a home that it has left: what was added for that.
     pinned: dict[str, Any] | None = None
+    # Whether it only prepares changes to another object, as a working copy does. It then keeps
+    # its workflow whatever its type, is not copied, and nothing in it takes a transition.
+    is_provisional = False
     # Its name across the whole site, which it keeps when it is moved or renamed.
     unique_name = ""
     created_by = ""

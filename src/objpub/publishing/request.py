@@ -104,6 +104,7 @@ class Request(pyramid.request.Request):
         """Open the database for this request. It is closed when the request is finished."""
         base_url, virtual_root = self.environ.get(VIRTUAL_HOST_KEY) or (self.application_url, "")
         caller = Caller(base_url, self.environ.get("REMOTE_ADDR") or "", self.method, virtual_root)
+        caller.lock_token = self.environ.get("HTTP_LOCK_TOKEN", "")
         self.visit = Visit(self.registry.objpub, caller)
         self.add_finished_callback(Request._close_visit)
         return self.visit

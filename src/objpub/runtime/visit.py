@@ -37,6 +37,8 @@ class Caller:
     method: str = "GET"
     # Under virtual hosting, the path of the object that stands at `base_url`.
     virtual_root: str = ""
+    # The token with which it may write to an object that someone else has locked.
+    lock_token: str = ""
 
 
 class _FieldManagers(dict[str, Any]):

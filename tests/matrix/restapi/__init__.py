@@ -25,6 +25,10 @@ def prepare(site, world):
 def outcome(response):
     if response.status_int < 300:
         return "success"
+    # Plone refuses a transition with 400.
+    if b"WorkflowException" in response.body:
+        is_refused = response.json["error"]["message"].startswith(("You may not", "Sign in"))
+        return "refusal" if is_refused else response.status
     return "refusal" if response.status_int in (401, 403) else response.status
 
 

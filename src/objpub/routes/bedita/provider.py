@@ -7,7 +7,7 @@ from pyramid.response import Response
 
 from objpub.catalog.definitions import IndexDefinition
 from objpub.content.types import Types
-from objpub.errors import Invalid, MethodNotAllowed, ObjpubError
+from objpub.errors import Invalid, Locked, MethodNotAllowed, ObjpubError
 from objpub.parsing.brackets import nested
 from objpub.publishing import credentials
 from objpub.publishing.provider import FAMILY_PATH_KEY, RouteProvider
@@ -25,6 +25,7 @@ from objpub.settings import Settings
 _CODES = {
     TokenExpired: "token_expired",
     TokenInvalid: "token_not_valid",
+    Locked: "OBJECT_LOCKED",
     uploading.FileTooLarge: "UPLOAD_MAX_FILESIZE_EXCEEDED",
     uploading.QuotaExceeded: "UPLOAD_QUOTA_EXCEEDED",
     uploading.TooManyFiles: "UPLOAD_FILES_LIMIT_EXCEEDED",

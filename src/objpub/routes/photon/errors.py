@@ -66,6 +66,7 @@ _BY_CLASS: list[tuple[type, int, str, bool]] = [
     (NoRoute, 404, "ROUTE_NOT_FOUND", True),
     (errors.NotFound, 404, "NOT_FOUND", True),
     (errors.MethodNotAllowed, 405, "METHOD_NOT_ALLOWED", True),
+    (errors.Locked, 423, "ENTRY_LOCKED", True),
     (errors.TooLarge, 413, "PAYLOAD_TOO_LARGE", True),
     (errors.Unavailable, 503, "SERVICE_UNAVAILABLE", True),
 ]

@@ -77,7 +77,11 @@ def _json(visit: Visit, content: Content, version: history.Version) -> dict[str,
         "time": version.time,
         "actor": version.actor,
         "fields": version.fields,
-        "transitions": [dict(zip(keys, each, strict=True)) for each in version.transitions],
+        **({"note": version.note} if version.note else {}),
+        "transitions": [
+            dict(zip(keys, each, strict=True)) | ({"comment": comment} if comment else {})
+            for each, comment in zip(version.transitions, version.comments, strict=True)
+        ],
         "moves": [{"old_path": old, "new_path": new} for old, new in version.moves],
         "sharing": _sharing_json(version),
         "url": url,

@@ -8,6 +8,7 @@ from objpub.catalog import kinds
 from objpub.catalog.definitions import POSITION
 from objpub.catalog.occurrences import SERIES_INDEX
 from objpub.content.schemas import ICollection
+from objpub.features.locking.locks import LONGEST_SECONDS
 from objpub.publishing.jsonschema import (
     BOOLEAN,
     DATE,
@@ -30,10 +31,12 @@ from objpub.routes.plone import (
     groups,
     history,
     links,
+    locks,
     schemas,
     translations,
     trash,
     users,
+    working_copies,
 )
 from objpub.routes.plone.paging import DEFAULT_LIMIT, LARGEST_LIMIT
 from objpub.routes.plone.schemas import batch_of, results_of, written
@@ -51,6 +54,7 @@ _PAGING = {
     "limit": INTEGER | {"minimum": 1, "maximum": LARGEST_LIMIT, "default": DEFAULT_LIMIT},
     "b_start": INTEGER | {"default": 0},
 }
+_TIMEOUT = INTEGER | {"minimum": 1, "maximum": LONGEST_SECONDS}
 _PLACE = ("path", "parent_path", "id")
 _VALUES = {kinds.BOOLEAN: BOOLEAN, kinds.DATE: DATE, kinds.NUMBER: {"type": "number"}}
 _ACCOUNT_ROUTES = {
@@ -74,6 +78,13 @@ _SAFEKEEPING: dict[Any, tuple[Any, ...]] = {
     aliases.get_aliases: (batch_of(ref("Alias")), _PAGING),
     aliases.add_aliases: (written(ref("Alias")), (), one_or_many(ref("Alias"))),
     aliases.remove_aliases: (written(ref("Alias")), (), one_or_many(ref("Alias"))),
+    locks.get_lock: (ref("Lock"),),
+    locks.take_lock: (ref("Lock"), (), record({"timeout": _TIMEOUT, "stealable": BOOLEAN})),
+    locks.release_lock: (ref("Lock"), (), record({"force": BOOLEAN})),
+    working_copies.get_working_copy: (ref("Checkout"),),
+    working_copies.check_out: (written(ref("Item")),),
+    working_copies.check_in: (written(ref("Item")), (), record({"note": TEXT})),
+    working_copies.cancel: (written(ref("Item")),),
     links.get_backlinks: (batch_of(ref("LinkSource")), _PAGING),
     links.get_breaches: (batch_of(ref("LinkSource")), _PAGING),
     links.get_broken_links: (batch_of(ref("LinkSource")), _PAGING),

@@ -71,6 +71,13 @@ def all_schemas(visit: Visit) -> dict[str, Schema]:
         "Item": _item(visit),
         "Place": record(_PLACE),
         "Alias": record({"path": TEXT, "url": URL, "manual": BOOLEAN, "created": DATE}, "path"),
+        "Lock": record(
+            {"url": URL, "locked": BOOLEAN, "holder": TEXT, "expires": DATE, "stealable": BOOLEAN}
+        ),
+        "Checkout": record(
+            dict.fromkeys(("original", "working_copy"), nullable(ref("Item")))
+            | {"url": URL, "creator": TEXT, "created": DATE}
+        ),
         "LinkSource": {"allOf": [ref("Item"), record({"found_links": list_of(_FOUND_LINK)})]},
         "NewRecord": {
             "anyOf": [
@@ -157,12 +164,12 @@ def _item(visit: Visit) -> Schema:
 def _trash_history_and_feed() -> dict[str, Schema]:
     texts = dict.fromkeys(("uid", "id", "portal_type", "title", "path", "deleted_by"), TEXT)
     links = {"restore_url": URL, "purge_url": nullable(URL)}
-    transition = record(dict.fromkeys(("transition", "old_state", "new_state"), TEXT))
+    transition = record(dict.fromkeys(("transition", "old_state", "new_state", "comment"), TEXT))
     version = {"version": INTEGER, "time": DATE, "actor": TEXT, "url": URL, "revert_url": URL}
     move = record(dict.fromkeys(("old_path", "new_path"), nullable(TEXT)))
     roles = record({"id": TEXT, "old_roles": _NAMES, "new_roles": _NAMES})
     sharing = record({"inherit": nullable(BOOLEAN), "roles": list_of(roles)})
-    version |= {"moves": list_of(move), "sharing": nullable(sharing)}
+    version |= {"moves": list_of(move), "sharing": nullable(sharing), "note": TEXT}
     change = record({"uid": TEXT, "change": {"enum": ["created", "updated", "moved", "deleted"]}})
     feed = {"items": list_of(change), "cursor": TEXT, "next": nullable(URL)}
     return {

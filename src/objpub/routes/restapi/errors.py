@@ -15,6 +15,7 @@ _TYPES = {
     410: "Gone",
     412: "PreconditionFailed",
     413: "RequestEntityTooLarge",
+    423: "ResourceLockedError",
     429: "TooManyRequests",
     501: "NotImplemented",
     503: "ServiceUnavailable",

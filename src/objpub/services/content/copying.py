@@ -40,6 +40,8 @@ def _copy_subtree(visit: Visit, source: Content, folder: Content) -> dict[int, i
     """Copy a subtree, and return the docid of each original's copy."""
     parent_of(source, "copy")
     visit.security.require(VIEW, source)
+    if source.is_provisional:
+        raise Invalid(f"{tree.path_of(source)} is a working copy, which cannot be copied")
     require_room(visit, folder, len(visit.catalog.indexes.paths.layers(source.docid)))
     # Taken first, so that a folder can be copied into itself.
     visible = visit.catalog.listable.copy()
@@ -49,7 +51,7 @@ def _copy_subtree(visit: Visit, source: Content, folder: Content) -> dict[int, i
     while pending:
         original, duplicate = pending.pop()
         for child in tree.children_of(original):
-            if child.docid in visible:
+            if child.docid in visible and not child.is_provisional:
                 child_copy = _copy_one(visit, child, duplicate, child.id, visible)
                 pending.append((child, child_copy))
                 copies[child.docid] = child_copy.docid
@@ -61,6 +63,18 @@ def _copy_subtree(visit: Visit, source: Content, folder: Content) -> dict[int, i
 def _copy_one(
     visit: Visit, source: Content, folder: Content, name: str, visible: BitMap
 ) -> Content:
+    content, _ = duplicate_of(visit, source, folder, name, visible)
+    add(visit, folder, content)
+    return content
+
+
+def duplicate_of(
+    visit: Visit, source: Content, folder: Content, name: str, visible: BitMap
+) -> tuple[Content, set[str]]:
+    """Copy one object without its children, and do not yet add the copy to its folder.
+
+    Return it, and the fields that were left out because they are closed to the user.
+    """
     content_type = source.type_info
     if not content_type.addable:
         raise Invalid(
@@ -92,8 +106,7 @@ def _copy_one(
     file_texts.share(source, content)
     _copy_sharing(source, content)
     _copy_relations(visit, source, content, visible, closed)
-    add(visit, folder, content)
-    return content
+    return content, closed
 
 
 def _copy_sharing(source: Content, content: Content) -> None:

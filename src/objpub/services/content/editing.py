@@ -21,7 +21,7 @@ from objpub.parsing.scalars import named
 from objpub.runtime import lookup
 from objpub.runtime.visit import Visit, current_visit
 from objpub.security.roles import ADD, EDIT, OWNER
-from objpub.services.content import formats, publication_date, recording
+from objpub.services.content import formats, guards, publication_date, recording
 from objpub.services.content.events import announce
 
 
@@ -98,6 +98,7 @@ def before_change_in_place(event: ChangingInPlace) -> None:
 def changing(visit: Visit, content: Content, values: Mapping[str, Any]) -> Iterator[None]:
     """Wrap a change: check the right to edit, send the events and record the history."""
     visit.security.require(EDIT, content)
+    guards.consult(visit, content, guards.Action.CHANGE)
     announce(visit, IBeforeChange, content, values=values)
     # An earlier `expires` can empty `effective`.
     names = [*values, "effective"] if "expires" in values else values
@@ -182,6 +183,7 @@ def require_free_name(parent: Content, name: str) -> None:
 
 def require_relation_writable(visit: Visit, content: Content, relation: str) -> None:
     visit.security.require(EDIT, content, f"change the relations of the object {content.docid}")
+    guards.consult(visit, content, guards.Action.CHANGE)
     for name in content.type_info.relation_fields:
         if content.type_info.fields[name].relation == relation:
             visit.security.require(

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 from objpub.adapters.data import may_read
 from objpub.adapters.stored_values import StoredValueWriter
-from objpub.content.history import Change, Place, changes_of
+from objpub.content.history import Change, Place, changes_of, events_of
 from objpub.content.objects import Content
 from objpub.content.tree import lineage
 from objpub.errors import NotFound, ObjpubError, with_article
 from objpub.runtime.visit import Visit
 from objpub.security.roles import ADMINISTRATORS, EDIT, SHARE, VIEW
-from objpub.services.content import editing
+from objpub.services.content import editing, recording
 
 
 class Version(NamedTuple):
@@ -28,6 +28,12 @@ class Version(NamedTuple):
     # These two are as in `Change`, and only for those who may share the object.
     roles: tuple[tuple[str, tuple[str, ...], tuple[str, ...]], ...] = ()
     inherits: bool | None = None
+    note: str = ""
+    # One for each transition.
+    comments: tuple[str, ...] = ()
+    is_edit: bool = False
+    # How many edits the object had had by then.
+    edits: int = 0
 
 
 def versions(visit: Visit, content: Content) -> list[Version]:
@@ -37,8 +43,10 @@ def versions(visit: Visit, content: Content) -> list[Version]:
     state = content.review_state
     is_whole = True
     sees_sharing = visit.security.can(SHARE, content)
+    edits = sum(each.dropped_edits + each.is_edit for each in changes_of(content))
     for change in changes_of(content):
-        entry = _version(visit, content, change, state)
+        entry = _version(visit, content, change, state)._replace(edits=edits)
+        edits -= change.is_edit
         if sees_sharing:
             found.append(entry._replace(roles=change.roles, inherits=change.inherits))
         elif not _is_only_sharing(change):
@@ -57,7 +65,16 @@ def _version(visit: Visit, content: Content, change: Change, state: str | None) 
         for old, new in change.moves
     )
     return Version(
-        change.version, change.time, change.actor, fields, change.transitions, state, moves
+        change.version,
+        change.time,
+        change.actor,
+        fields,
+        change.transitions,
+        state,
+        moves,
+        note=change.note,
+        comments=tuple(each.comment for each in events_of(change)),
+        is_edit=change.is_edit,
     )
 
 
@@ -107,7 +124,7 @@ def turn_back(visit: Visit, content: Content, number: int) -> None:
             visit.warnings.append(f"{name} is shown as it is now, as its old value {error}")
 
 
-def revert(visit: Visit, content: Content, number: int) -> None:
+def revert(visit: Visit, content: Content, number: int, note: str = "") -> None:
     """Give an object the values of an earlier version.
 
     This is an edit like any other, so it is validated and can be reverted.
@@ -119,6 +136,9 @@ def revert(visit: Visit, content: Content, number: int) -> None:
         visit.warnings.append(
             f"Skipped {name}: {with_article(content.portal_type)} no longer has this field"
         )
+    # The note that came back with the values described an earlier edit.
+    if note or recording.CHANGE_NOTE in stored:
+        recording.describe_edit(visit, content, note)
 
 
 def _served_at(content: Content, number: int) -> dict[str, Any]:

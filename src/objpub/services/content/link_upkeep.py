@@ -45,6 +45,12 @@ def bind_old_addresses(visit: Visit, docid: int) -> None:
         _rewrite(visit, docid, docid, lambda target: target, LinkResolver.target_or_successor)
 
 
+def redirect_links(visit: Visit, old: Content, new: Content) -> None:
+    """Make the links that lead to one object lead to another. Their holders are not edited."""
+    for docid in visit.catalog.indexes.links.linking_to([old.uid]).copy():
+        _rewrite(visit, docid, docid, lambda target: new.docid if target == old.docid else target)
+
+
 def relink_copies(visit: Visit, subtrees: Sequence[dict[int, int]]) -> None:
     """Make copies link to each other where their originals do.
 

@@ -13,7 +13,7 @@ from objpub.runtime.events import notify
 from objpub.runtime.old_addresses import IPathChanged
 from objpub.runtime.visit import Visit
 from objpub.security.roles import DELETE, EDIT, VIEW
-from objpub.services.content import recording, trash
+from objpub.services.content import guards, recording, trash
 from objpub.services.content.editing import require_free_name, require_room
 from objpub.services.content.events import announce, watched_subtree
 from objpub.services.content.link_upkeep import bind_before_leaving
@@ -35,6 +35,7 @@ def require_movable(visit: Visit, content: Content, folder: Content) -> None:
 
 def relocate(visit: Visit, content: Content, folder: Content) -> None:
     """Move an object to a folder. The caller has checked the rights."""
+    guards.consult(visit, content, guards.Action.MOVE, folder)
     name = name_for_copy(content.id, folder)
     with _announced_move(visit, content, f"{tree.path_of(folder)}/{name}"):
         unpin(content)
@@ -47,6 +48,7 @@ def rename(visit: Visit, content: Content, name: str) -> None:
     parent = parent_of(content, "rename")
     visit.transaction.require_writing()
     visit.security.require(EDIT, content, "rename this object")
+    guards.consult(visit, content, guards.Action.RENAME)
     name = normal_name(name)
     require_free_name(parent, name)
     with _announced_move(visit, content, f"{tree.path_of(parent)}/{name}"):
@@ -56,6 +58,7 @@ def rename(visit: Visit, content: Content, name: str) -> None:
 def delete(visit: Visit, content: Content, types: Types | None = None) -> None:
     """Move an object to the trash. `types` is for a caller that has just removed its type."""
     require_removable(visit, content, "delete")
+    guards.consult(visit, content, guards.Action.DELETE)
     watched = watched_subtree(visit, content, IBeforeDelete, IAfterDelete)
     for each in watched:
         announce(visit, IBeforeDelete, each)

@@ -19,6 +19,8 @@ from objpub.runtime.visit import Visit
 
 # What `placing` calls a change of an object's further parents.
 PARENTS = "parents"
+# The field whose new value describes an edit.
+CHANGE_NOTE = "changeNote"
 # The docid of a folder that is no longer at its path.
 _GONE = 0
 
@@ -56,7 +58,9 @@ def field_changes(visit: Visit, content: Content, names: Iterable[str]) -> Itera
         content_type.fields
     )
     if changed := [name for name in before if name in old or name in links]:
-        _note(visit, content, changed, old)
+        change = _note(visit, content, changed, old)
+        if CHANGE_NOTE in old:
+            change.note = str(manager.get(CHANGE_NOTE) or "")
 
 
 @contextmanager
@@ -125,8 +129,17 @@ def arrived_edited(content: Content) -> None:
         current_change(content, content.modified_by, 1).is_cut = True
 
 
-def transition(visit: Visit, content: Content, name: str, old_state: str) -> None:
+def describe_edit(visit: Visit, content: Content, note: str) -> None:
+    """Give this request's edit of an object a note. The object has been touched."""
+    if content.revision > 1:
+        _change(visit, content).note = note
+
+
+def transition(
+    visit: Visit, content: Content, name: str, old_state: str, comment: str = ""
+) -> None:
     change = _change(visit, content)
+    change.comments += (comment,)
     change.transitions += ((name, old_state, str(content.review_state)),)
 
 
@@ -184,7 +197,7 @@ def _values(
 ) -> dict[str, _OldValue]:
     values = {}
     for name in names:
-        stored = _value(content, manager, name)
+        stored = stored_value(content, manager, name)
         served = None
         if stored is not None and may_convert(visit, content, manager, name):
             served = to_json(json_value(manager, name))
@@ -194,11 +207,11 @@ def _values(
 
 
 def _replaced(content: Content, manager: Any, before: dict[str, _OldValue]) -> dict[str, _OldValue]:
-    return {n: old for n, old in before.items() if old.stored != _value(content, manager, n)}
+    return {n: old for n, old in before.items() if old.stored != stored_value(content, manager, n)}
 
 
-def _value(content: Content, manager: Any, name: str) -> Any:
-    """Return a copy of a field's value for the history.
+def stored_value(content: Content, manager: Any, name: str) -> Any:
+    """Return a copy of a field's value, as the history keeps it and `put_back` takes it.
 
     A copy shares its files' blobs. Targets go by uid, so that they can be purged.
     """

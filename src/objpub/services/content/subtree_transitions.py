@@ -36,7 +36,11 @@ def apply_transition(visit: Visit, content: Content, record: Mapping[str, Any]) 
 
 
 def transition_subtree(
-    visit: Visit, folder: Content, name: str, dates: Mapping[str, Any] | None = None
+    visit: Visit,
+    folder: Content,
+    name: str,
+    dates: Mapping[str, Any] | None = None,
+    comment: str = "",
 ) -> None:
     """Take a folder and its contents through a transition, and warn of what was skipped.
 
@@ -48,14 +52,14 @@ def transition_subtree(
     viewable = below & visit.security.permitted(VIEW)
     skipped = _Skipped(below & visit.catalog.listable)
     skipped.has_hidden = viewable != below
-    if taken := _already_taken(visit, folder, name):
+    if taken := already_taken(visit, folder, name):
         visit.security.require(taken.permission, folder, f"{name} this object")
     else:
-        workflow.transition(visit, folder, name)
+        workflow.transition(visit, folder, name, comment)
     for docid in sparingly(viewable, visit.transaction.release_memory):
         # A subscriber may have deleted it. One without a state, such as a file, follows its folder.
         content = visit.repository.by_docid(docid)
-        if content is None or not content.workflow_state or _already_taken(visit, content, name):
+        if content is None or not content.workflow_state or already_taken(visit, content, name):
             continue
         if reason := _obstacle(visit, content, name, needs_edit=bool(dates)):
             skipped.add(content, reason)
@@ -63,13 +67,13 @@ def transition_subtree(
         try:
             if dates:
                 editing.update(visit, content, dates)
-            workflow.transition(visit, content, name)
+            workflow.transition(visit, content, name, comment)
         except Invalid as error:
             raise Invalid(f"{error.reason} (in {path_of(content)})", error.field) from None
     visit.warnings.extend(skipped.warnings(folder))
 
 
-def _already_taken(visit: Visit, content: Content, name: str) -> Transition | None:
+def already_taken(visit: Visit, content: Content, name: str) -> Transition | None:
     """Return the transition if the object cannot take it because it is in its target state."""
     flow = workflow.workflow_of(visit, content)
     if flow is None or (wanted := flow.transitions.get(name)) is None:
@@ -79,6 +83,8 @@ def _already_taken(visit: Visit, content: Content, name: str) -> Transition | No
 
 
 def _obstacle(visit: Visit, content: Content, name: str, *, needs_edit: bool) -> str | None:
+    if workflow.is_held_back(content):
+        return workflow.HELD_BACK
     flow = workflow.workflow_of(visit, content)
     offered = flow.transitions_from(str(content.review_state)) if flow else []
     wanted = next((each for each in offered if each.name == name), None)

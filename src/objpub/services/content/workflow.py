@@ -7,6 +7,7 @@ from pyroaring import BitMap
 
 from objpub.catalog.brains import Brain
 from objpub.content.objects import Content
+from objpub.content.tree import lineage
 from objpub.errors import Invalid, shown, with_article
 from objpub.interfaces import IAfterTransition, IBeforeTransition
 from objpub.runtime.visit import Visit
@@ -15,6 +16,9 @@ from objpub.security.workflow import Transition, Workflow
 from objpub.services.content import publication_date, recording
 from objpub.services.content.editing import touch
 from objpub.services.content.events import announce
+
+LONGEST_COMMENT = 10_000
+HELD_BACK = "it is a working copy or lies in one"
 
 
 def workflow_of(visit: Visit, item: Content | Brain) -> Workflow | None:
@@ -29,12 +33,24 @@ def workflow_of(visit: Visit, item: Content | Brain) -> Workflow | None:
 
 
 def open_transitions(visit: Visit, item: Content | Brain) -> list[Transition]:
+    if isinstance(item, Content) and is_held_back(item):
+        return []
     workflow = workflow_of(visit, item)
     offered = workflow.transitions_from(str(item.review_state)) if workflow else []
     return [each for each in offered if visit.security.can(each.permission, item)]
 
 
-def transition(visit: Visit, content: Content, name: str) -> None:
+def is_held_back(content: Content) -> bool:
+    """Say whether an object is provisional or lies in one that is, and so keeps its state."""
+    return any(each.is_provisional for each in lineage(content))
+
+
+def transition(visit: Visit, content: Content, name: str, comment: str = "") -> None:
+    """Take an object through a transition. The history keeps the comment."""
+    if len(comment) > LONGEST_COMMENT:
+        raise Invalid(f"is longer than the limit of {LONGEST_COMMENT:,} characters", "comment")
+    if is_held_back(content):
+        raise Invalid(f"{shown(name)} is not possible, as {HELD_BACK}", "transition")
     workflow = workflow_of(visit, content)
     state = str(content.review_state)
     if workflow is None:
@@ -55,7 +71,7 @@ def transition(visit: Visit, content: Content, name: str) -> None:
     touch(visit, content)
     if _is_published(workflow, offered[name].target) and not _is_published(workflow, state):
         publication_date.set_if_empty(visit, content)
-    recording.transition(visit, content, name, state)
+    recording.transition(visit, content, name, state, comment)
     announce(visit, IAfterTransition, content, **details)
 
 

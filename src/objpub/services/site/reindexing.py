@@ -144,7 +144,7 @@ def follow_workflow(visit: Visit, content: Content) -> None:
     Dropping a type's workflow leaves its objects their states, or private ones would show.
     """
     content_type = content.type_info
-    if content_type.is_registered and content_type.workflow:
+    if content_type.is_registered and content_type.workflow and not content.is_provisional:
         state = visit.app.workflows.enter(content_type.workflow, content.review_state)
         if state != content.workflow_state:
             content.workflow_state = state

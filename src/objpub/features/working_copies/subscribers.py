@@ -1,0 +1,54 @@
+"""Protecting an original while it is checked out, and keeping its working copy in its place."""
+
+from typing import Any
+
+from objpub.content.tree import path_of
+from objpub.errors import Invalid, Locked
+from objpub.features.working_copies import storage
+from objpub.runtime.visit import current_visit
+from objpub.security.roles import ADMINISTRATORS
+from objpub.services.content import workflow
+from objpub.services.content.guards import Action, Attempt
+
+
+def guard(attempt: Attempt) -> None:
+    """Refuse a write that a check-in would undo, or that would show a working copy."""
+    if attempt.action is Action.MOVE:
+        _guard_move(attempt)
+    visit = attempt.visit
+    originals = visit.store(storage.BY_ORIGINAL)
+    if not originals:
+        return
+    principal = visit.security.principal
+    for docid in attempt.affected_among(originals):
+        checkout = storage.active(visit, docid)
+        if checkout is None:
+            if attempt.action is Action.CHANGE:
+                # Its working copy is in the trash, and must not overwrite this edit later.
+                storage.discard(visit, docid)
+        elif docid == attempt.content.docid:
+            raise Locked(
+                f"{path_of(attempt.content)} is checked out; "
+                "edit its working copy, or check that in or cancel it first"
+            )
+        elif attempt.action is Action.DELETE and not (
+            checkout.creator == principal.name or principal.roles & ADMINISTRATORS
+        ):
+            raise Locked(f"Someone else has checked out something in {path_of(attempt.content)}")
+
+
+def _guard_move(attempt: Attempt) -> None:
+    content = attempt.content
+    if content.is_provisional:
+        raise Invalid(f"{path_of(content)} is a working copy, which stays beside its original")
+    may_be_public = content.workflow_state or content.type_info.folderish
+    if may_be_public and attempt.destination and workflow.is_held_back(attempt.destination):
+        raise Invalid("Only files and images can be moved into a working copy")
+
+
+def purged(event: Any) -> None:
+    """Drop the records of objects that cannot come back."""
+    visit = current_visit()
+    if visit.store(storage.BY_ORIGINAL):
+        for docid in event.docids:
+            storage.discard(visit, docid)

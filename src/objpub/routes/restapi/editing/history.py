@@ -1,0 +1,108 @@
+"""@history: an object's edits and transitions, its earlier versions, and going back to one.
+
+Plone counts only edits, from 0, and Volto compares each version with the one before. So a
+version's number here is how many edits the object had had, and not its revision.
+"""
+
+from datetime import datetime
+from typing import Any
+
+from objpub.content.history import WorkflowEvent
+from objpub.content.objects import Content
+from objpub.errors import Invalid, NotFound
+from objpub.parsing.scalars import to_integer
+from objpub.publishing.jsonschema import BOOLEAN, DATE, INTEGER, TEXT, URL, list_of, record
+from objpub.publishing.options import options_of
+from objpub.publishing.request import Request
+from objpub.routes.restapi.editing.actors import actor, in_seconds
+from objpub.routes.restapi.editing.locks import is_locked_against_user
+from objpub.routes.restapi.editing.workflow import state_title, transition_title
+from objpub.routes.restapi.endpoints import endpoint
+from objpub.routes.restapi.urls import endpoint_url
+from objpub.runtime.visit import Visit
+from objpub.services.content import history, workflow_history
+from objpub.services.content.history import Version
+
+_TEXTS = ("action", "comments", "review_state", "state_title", "transition_title")
+_ENTRY = record(
+    dict.fromkeys(_TEXTS, TEXT)
+    | {"@id": URL, "actor": record({"@id": URL, "id": TEXT, "fullname": TEXT}), "time": DATE}
+    | {"may_revert": BOOLEAN, "type": {"enum": ["versioning", "workflow"]}, "version": INTEGER}
+)
+
+
+@endpoint("/@history", answers={200: list_of(_ENTRY)})
+def get_history(context: Content, request: Request) -> list[dict[str, Any]]:
+    """List an object's edits and transitions, the newest first."""
+    visit = request.visit
+    versions = _numbered(visit, context)
+    entries: list[tuple[datetime, int, dict[str, Any]]] = [
+        (each.time, 2 if each.transition else 0, _workflow_entry(request, context, each))
+        for each in workflow_history.events(visit, context)
+    ]
+    may_revert = not is_locked_against_user(visit, context.docid)
+    for number, each in reversed(versions.items()):
+        entry = _version_entry(request, context, number, each) | {"may_revert": may_revert}
+        entries.append((each.time, 1, entry))
+    # Within one request, the creation comes first and the transitions last.
+    entries.sort(key=lambda each: each[:2])
+    return [entry for *_, entry in reversed(entries)]
+
+
+@endpoint(
+    "/@history",
+    "PATCH",
+    body=record({"version": INTEGER}, "version"),
+    answers={200: record({"message": TEXT})},
+)
+def revert(context: Content, request: Request) -> dict[str, Any]:
+    """Give an object the values of an earlier version, as a new one."""
+    number = options_of(request, version=to_integer).get("version")
+    if number is None:
+        raise Invalid("is required", "version")
+    visit = request.visit
+    revision = _version(visit, context, number).number
+    history.revert(visit, context, revision, f"Reverted to revision {number}")
+    title = visit.catalog.brains[context.docid].title or context.id
+    return {"message": f"{title} has been reverted to revision {number}."}
+
+
+def _numbered(visit: Visit, content: Content) -> dict[int, Version]:
+    """Return the edits that are kept, newest first, and the state before them."""
+    versions = history.versions(visit, content)
+    edits = {each.edits: each for each in versions if each.is_edit}
+    return edits | {each.edits: each for each in versions[-1:]}
+
+
+def _version(visit: Visit, content: Content, number: int) -> Version:
+    if found := _numbered(visit, content).get(number):
+        return found
+    raise NotFound(f"This object has no version {number}, or no longer keeps it")
+
+
+def _version_entry(
+    request: Request, content: Content, number: int, version: Version
+) -> dict[str, Any]:
+    return {
+        "@id": endpoint_url(request, content, "@history", number),
+        "action": "Edited",
+        "actor": actor(request, version.actor),
+        "comments": version.note if number else "Initial version",
+        "time": in_seconds(version.time),
+        "transition_title": "Edited",
+        "type": "versioning",
+        "version": number,
+    }
+
+
+def _workflow_entry(request: Request, content: Content, event: WorkflowEvent) -> dict[str, Any]:
+    return {
+        "action": event.transition or "Create",
+        "actor": actor(request, event.actor),
+        "comments": event.comment,
+        "review_state": event.new_state,
+        "state_title": state_title(request.visit, content, event.new_state),
+        "time": in_seconds(event.time),
+        "transition_title": transition_title(event.transition or "Create"),
+        "type": "workflow",
+    }
