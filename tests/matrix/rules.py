@@ -40,3 +40,5 @@ class Case:
     body: Any = None
     before: Callable | None = None
     content_type: str | None = None
+    # What those who may ask get, for a route that never succeeds, such as 501.
+    status: int | None = None

@@ -108,7 +108,11 @@ def test_each_role_gets_what_it_may_and_no_more(objpub_start, forgetful, matched
             expected = "success" if role in case.succeeds[state] else "refusal"
             reveals = role in (case.reveals or NOBODY)[state]
             shown = family.shown(response) if hasattr(family, "shown") else response.body
-            if (family.outcome(response), SECRET.encode() in shown) != (expected, reveals):
+            outcome = family.outcome(response)
+            if case.status and expected == "success":
+                expected = case.status
+                outcome = response.status_int
+            if (outcome, SECRET.encode() in shown) != (expected, reveals):
                 wrong.append(f"{role}: {case.request}: {response.status} {response.body[:200]}")
     assert not wrong, "\n".join(wrong)
     routes = site.wsgi.registry.objpub_families.by_name[name].routes

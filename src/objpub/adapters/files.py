@@ -103,7 +103,9 @@ def file_json(instance: Any, name: str, stored: StoredFile) -> dict[str, Any]:
     }
     if stored.width or stored.content_type == images.SVG:
         data |= {"width": stored.width, "height": stored.height, "scales": {}}
-        for scale, box in visit.preferences.scales.items():
+        boxes = visit.preferences.scales
+        # Until a site defines its own scales, these answers have those of the first release.
+        for scale, box in (images.SCALES if boxes == images.VOLTO_SCALES else boxes).items():
             # An SVG need not state its size.
             size: dict[str, int | None] = {"width": None, "height": None}
             if stored.width and stored.height:

@@ -20,7 +20,7 @@ from objpub.runtime.visit import Visit
 from objpub.security.roles import VIEW
 from objpub.services.media.numbered_scales import INumberedScales
 from objpub.services.media.picture_links import StampedName
-from objpub.services.media.scales import name_of, open_for_reader, within_bound
+from objpub.services.media.scales import at_site_quality, name_of, open_for_reader, within_bound
 
 # Whatever else a browser would show could run a script in this site's name.
 _SHOWN_INLINE = re.compile(
@@ -59,8 +59,8 @@ def image(content: Content, request: Request) -> Response:
 
 
 def _named_boxes(visit: Visit) -> dict[str, images.Size]:
-    """Return the scales that have names. The older families state the built-in ones' sizes."""
-    return {**images.SCALES, **visit.preferences.scales, **images.SCALES}
+    """Return the scales that have names. The built-in names stay, as stored links use them."""
+    return {**images.SCALES, **visit.preferences.scales}
 
 
 def _stamped(visit: Visit, content: Content, name: StampedName) -> Response:
@@ -100,10 +100,11 @@ def _rendition(visit: Visit, content: Content, stored: StoredFile, scale: str) -
     width, _, height = scale.partition("x")
     box = int(width or stored.dimensions[0]), int(height or stored.dimensions[1])
     shape = images.filled if width and height else images.fitted
-    return within_bound(visit.app.settings, stored, shape(stored.dimensions, box))
+    return within_bound(visit, stored, shape(stored.dimensions, box))
 
 
 def _scaled(visit: Visit, stored: StoredFile, rendition: images.Rendition) -> Response:
+    rendition = at_site_quality(visit, stored, rendition)
     stream = open_for_reader(visit, stored, rendition)
     kind = images.scaled_type(stored.content_type)
     stem = stored.filename.rpartition(".")[0] or stored.filename

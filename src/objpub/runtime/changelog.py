@@ -4,7 +4,7 @@ import io
 import pickle
 import time
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyroaring import BitMap
 
@@ -13,6 +13,15 @@ from objpub.catalog.journal import Changes
 from objpub.runtime.repository import Repository
 
 _PAGE_BYTES = 1000
+
+
+class Entry(NamedTuple):
+    """One transaction in the log."""
+
+    stamp: int
+    changes: Changes
+    # Who made it. It is empty for an anonymous caller, and in entries of format 1.
+    user: str
 
 
 class ChangeLog:
@@ -30,13 +39,13 @@ class ChangeLog:
     def last(self) -> int:
         return self._counters.last_change
 
-    def append(self, changes: Changes) -> None:
+    def append(self, changes: Changes, user: str) -> None:
         counters = self._counters
         previous = self.last
         stamp = self._advance()
         effects = {effect: _packed(docs) for effect, docs in changes.effects.items()}
         plain = (*map(_packed, changes[:3]), changes.gone, effects, changes.dates, changes.unlinked)
-        counters.recent_changes += pickle.dumps((stamp, previous, plain), 5)
+        counters.recent_changes += pickle.dumps((stamp, previous, plain, user), 5)
         if len(counters.recent_changes) > _PAGE_BYTES:
             self._pages[stamp] = Packed(counters.recent_changes)
             counters.recent_changes = b""
@@ -50,10 +59,18 @@ class ChangeLog:
         found = []
         reached = stamp
         for data in (*pages, self._counters.recent_changes):
-            for own, previous, plain in _entries(data):
+            for own, previous, plain, *_ in _entries(data):
                 if previous == reached:
                     found.append((reached := own, _changes(*plain)))
         return found if reached == self.last else None
+
+    def newest_first(self) -> Iterator[Entry]:
+        """Yield the entries that are still kept. A page is loaded when its turn comes."""
+        yield from _backwards(self._counters.recent_changes)
+        before = self.last + 1
+        while self._pages and self._pages.minKey() < before:
+            before = self._pages.maxKey(before - 1)
+            yield from _backwards(self._pages[before].data)
 
     def pages_before(self, stamp: int) -> list[int]:
         return list(self._pages.keys(max=stamp))
@@ -75,6 +92,11 @@ def _entries(data: bytes) -> Iterator[Any]:
     stream = io.BytesIO(data)
     while stream.tell() < len(data):
         yield pickle.load(stream)
+
+
+def _backwards(data: bytes) -> Iterator[Entry]:
+    for stamp, _, plain, *user in reversed(list(_entries(data))):
+        yield Entry(stamp, _changes(*plain), "".join(user))
 
 
 def _packed(docs: BitMap) -> bytes:

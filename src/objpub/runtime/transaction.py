@@ -91,7 +91,7 @@ class Transaction:
         visit = self._visit
         visit.catalog.flush()
         if any(changes := visit.catalog.journal.changes):
-            ChangeLog(visit.repository).append(changes)
+            ChangeLog(visit.repository).append(changes, visit.security.principal.name or "")
         # This makes any two writes at once conflict. `Counters` says why they must.
         visit.repository.counters.writes += 1
         commit(self.manager)

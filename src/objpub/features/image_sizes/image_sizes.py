@@ -86,7 +86,7 @@ def crop(
 def render(
     visit: Visit, content: Content, file: StoredFile, size: Size, *, anew: bool = False
 ) -> None:
-    wanted = rendition(content, file, size)
+    wanted = scales.at_site_quality(visit, file, rendition(content, file, size))
     if anew:
         scales.discard(visit.app.settings, file, wanted)
     scales.make(visit.app.settings, file, wanted)

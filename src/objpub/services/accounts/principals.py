@@ -61,6 +61,9 @@ def create_user(
     """Create a user. One without a password cannot sign in until they have reset it."""
     require_manager(visit, "add users")
     name = free_name(visit, name, "username")
+    # A command is exempt, as it is the way back into a site.
+    if visit.preferences["use_email_as_login"] and not (values.get("email") or visit.is_system):
+        raise Invalid("is required, as this site uses it as the login name", "email")
     password_hash = hash_password(values.get("password")) if has_password else unusable_hash()
     user = User(visit.repository.next_id(), name, password_hash)
     user.created_by = visit.security.principal.name or name

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from objpub.content.names import unique_name
-from objpub.errors import Forbidden, Throttled, Unauthenticated
+from objpub.errors import Forbidden, Invalid, Throttled, Unauthenticated
 from objpub.interfaces import IAccountChanged
 from objpub.runtime.visit import Visit
 from objpub.security import tokens
@@ -29,6 +29,7 @@ def register(visit: Visit, details: dict[str, Any], confirm_url: str) -> User:
     `details` has first_name, last_name, email and password, and may have a username.
     """
     require_open(visit)
+    _require_password_choice(visit)
     throttle.count_registration(visit)
     user = new_user(visit, details, [MEMBER])
     if visit.app.settings.accounts.confirm_registration:
@@ -50,8 +51,10 @@ def register_with_frontend(visit: Visit, name: str | None, profile: dict[str, An
     No mail is needed if `profile` has a password and the site does not ask for confirmation.
     """
     require_open(visit)
-    throttle.count_registration(visit)
     has_password = profile.get("password") is not None
+    if has_password:
+        _require_password_choice(visit)
+    throttle.count_registration(visit)
     values = {key: profile[key] for key in (*principals.PROFILE, "password") if key in profile}
     name = name or name_for(visit, profile.get("fullname"))
     with visit.security.elevated():
@@ -74,6 +77,12 @@ def name_for(visit: Visit, fullname: Any) -> str:
 def require_open(visit: Visit) -> None:
     if not visit.preferences["enable_self_reg"]:
         raise Forbidden("Registration is switched off").because("registration_closed")
+
+
+def _require_password_choice(visit: Visit) -> None:
+    if not visit.preferences["enable_user_pwd_choice"]:
+        reason = "cannot be chosen when registering on this site; it is set through a link by mail"
+        raise Invalid(reason, "password")
 
 
 def new_user(visit: Visit, details: dict[str, Any], roles: Iterable[str]) -> User:

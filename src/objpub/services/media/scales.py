@@ -8,6 +8,7 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
@@ -74,14 +75,26 @@ def cached_files(data: Path) -> Iterator[tuple[str, Path]]:
     return ((path.name.partition("-")[0], path) for path in (data / "scales").glob("??/*"))
 
 
-def within_bound(settings: Settings, picture: StoredFile, wanted: Rendition) -> Rendition:
+def at_site_quality(visit: Visit, picture: StoredFile, rendition: Rendition) -> Rendition:
+    """Give a rendition the site's preferred quality, if the scale is a JPEG."""
+    is_jpeg = images.scaled_type(picture.content_type) == "image/jpeg"
+    return replace(rendition, quality=visit.preferences["quality"]) if is_jpeg else rendition
+
+
+def within_bound(visit: Visit, picture: StoredFile, wanted: Rendition) -> Rendition:
     """Return the wanted rendition, or a named scale once the picture has its share of sizes.
 
     The bound is needed because anyone may ask for any size.
     """
+    settings = visit.app.settings
+    wanted = at_site_quality(visit, picture, wanted)
     path = _cached(settings, picture, wanted)
-    named = [images.fitted(picture.dimensions, box) for box in images.SCALES.values()]
-    made = {each.name for each in path.parent.glob(f"{picture.digest}-{_VERSION}-*")}
+    boxes = (images.SCALES | dict(visit.preferences.scales)).values()
+    named = [
+        at_site_quality(visit, picture, images.fitted(picture.dimensions, box)) for box in boxes
+    ]
+    named.sort(key=lambda each: each.width, reverse=True)
+    made = {each.name for each in path.parent.glob(f"{_series(picture, wanted)}-*")}
     free = made - {_cached(settings, picture, each).name for each in named}
     if path.name in made or len(free) < settings.max_image_sizes:
         return wanted
@@ -91,7 +104,13 @@ def within_bound(settings: Settings, picture: StoredFile, wanted: Rendition) -> 
 
 def name_of(picture: StoredFile, rendition: Rendition) -> str:
     """Return a scale's name in the cache, which is also its ETag."""
-    return f"{picture.digest}-{_VERSION}-{rendition}"
+    return f"{_series(picture, rendition)}-{rendition}"
+
+
+def _series(picture: StoredFile, rendition: Rendition) -> str:
+    """Return the start of the names of a picture's scales in one quality."""
+    quality = "" if rendition.quality == images.JPEG_QUALITY else f"q{rendition.quality}"
+    return f"{picture.digest}-{_VERSION}{quality}"
 
 
 def _cached(settings: Settings, picture: StoredFile, rendition: Rendition) -> Path:

@@ -3,18 +3,19 @@
 import logging
 import uuid
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import UTC, datetime
 from email import policy
-from email.header import decode_header, make_header
 from email.headerregistry import Address
 from email.message import EmailMessage
-from email.utils import parseaddr, unquote
+from email.utils import unquote
 from typing import Any
 
 from objpub.parsing.addresses import ascii_domain
 from objpub.runtime.visit import Visit
 from objpub.services.accounts import throttle
 from objpub.services.messaging import outbox, smtp
+from objpub.settings.services import MailSettings
 
 log = logging.getLogger(__name__)
 
@@ -41,11 +42,11 @@ def send_limited(visit: Visit, to: str, subject: str, text: str) -> bool:
 
 
 def deliver(visit: Visit, mail: Mapping[str, Any]) -> None:
-    settings = visit.app.settings
-    name, address = parseaddr(settings.mail.sender)
+    preferences = visit.preferences
     try:
-        # The setting may have the name as encoded words.
-        sender = _with_ascii_domain(str(make_header(decode_header(name))), address)
+        sender = _with_ascii_domain(
+            preferences["email_from_name"], preferences["email_from_address"]
+        )
     except ValueError as error:
         raise outbox.Misconfigured(f"objpub.mail.sender is not valid: {error}") from None
     try:
@@ -63,12 +64,24 @@ def deliver(visit: Visit, mail: Mapping[str, Any]) -> None:
     message["Date"] = mail["date"]
     message["Message-ID"] = f"<{mail['id']}@{sender.domain}>"
     message.set_content(mail["text"], cte="quoted-printable")
-    if settings.mail.host:
-        smtp.submit(settings.mail, message, sender.addr_spec, to.addr_spec)
+    if preferences["smtp_host"]:
+        smtp.submit(_server_settings(visit), message, sender.addr_spec, to.addr_spec)
         return
-    folder = settings.data / "mail"
+    folder = visit.app.settings.data / "mail"
     folder.mkdir(exist_ok=True)
     (folder / f"{mail['date']:%Y%m%dT%H%M%S.%f}-{mail['id'][:8]}.eml").write_bytes(bytes(message))
+
+
+def _server_settings(visit: Visit) -> MailSettings:
+    preferences = visit.preferences
+    return replace(
+        visit.app.settings.mail,
+        host=preferences["smtp_host"],
+        port=preferences["smtp_port"],
+        security=preferences["smtp_security"],
+        username=preferences["smtp_userid"],
+        password=preferences["smtp_pass"],
+    )
 
 
 def _with_ascii_domain(name: str, address: str) -> Address:

@@ -54,7 +54,8 @@ def _log_in(server: smtplib.SMTP, name: str, password: str) -> None:
         raise Misconfigured("the SMTP server hung up during the login") from None
     except smtplib.SMTPException:
         raise Misconfigured(
-            "the SMTP server offers no login that we can use; check objpub.mail.security"
+            "the SMTP server offers no login that we can use; "
+            "check objpub.mail.security, or the Mail panel"
         ) from None
 
 
@@ -101,5 +102,5 @@ def _raise_if_permanent(code: int, text: bytes | str) -> None:
 def _login_refused(code: int) -> Misconfigured:
     return Misconfigured(
         f"the SMTP server did not accept the site's login ({code}); "
-        "check objpub.mail.username and objpub.mail.password"
+        "check objpub.mail.username and objpub.mail.password, or the Mail panel"
     )

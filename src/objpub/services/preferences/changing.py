@@ -39,7 +39,10 @@ def served(visit: Visit, name: str) -> Any:
     if isinstance(field, Picture):
         return pictures.encoded(visit, name)
     value = visit.preferences[name]
-    return list(value) if isinstance(value, tuple) else value
+    if isinstance(value, tuple):
+        return list(value)
+    # Plone has null for a line that is not filled in.
+    return None if value == "" and isinstance(field, schema.TextLine) else value
 
 
 def change(visit: Visit, values: Mapping[str, Any]) -> None:

@@ -40,7 +40,8 @@ def decoded(value: Any) -> tuple[str, bytes]:
     filename, separator, data = value.removeprefix("filenameb64:").partition(";datab64:")
     try:
         name = base64.b64decode(filename, validate=True)
-        content = base64.b64decode(data, validate=True)
+        # Volto's widget sends a stray brace after the data.
+        content = base64.b64decode(data.removesuffix("}"), validate=True)
     except ValueError:
         raise ValueError(f"is not valid base64; {expected}") from None
     if not separator or not content:
@@ -61,7 +62,7 @@ def put(visit: Visit, name: str, value: Any) -> Described | None:
         store.pop(name, None)
         return None
     filename, data = decoded(value)
-    filename = clean_filename(filename)
+    filename = clean_filename(filename) or name
     digest = hashlib.sha256(data).hexdigest()
     if (before := visit.preferences[name]) and before[2] == digest:
         return filename, before[1], digest

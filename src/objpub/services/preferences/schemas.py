@@ -96,7 +96,7 @@ class ILanguagePreferences(Interface):
     available_languages = names(
         fields.language(),
         "Available languages",
-        "The languages that editors can choose.",
+        "With more than one, each gets a root folder, and content can be translated.",
         required=True,
         default=("en",),
     )
@@ -241,7 +241,7 @@ class IImagingPreferences(Interface):
         title="Allowed image sizes",
         description="Each has a name and the box that it must fit in, such as: thumb 128:128",
         value_type=schema.TextLine(),
-        default=tuple(f"{name} {box[0]}:{box[1]}" for name, box in images.SCALES.items()),
+        default=tuple(f"{name} {box[0]}:{box[1]}" for name, box in images.VOLTO_SCALES.items()),
         max_length=_MOST_SCALES,
         constraint=_are_scales,
     )

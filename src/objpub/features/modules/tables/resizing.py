@@ -125,6 +125,7 @@ class ResizedImages(RecordTable):
         content = asset.content
         assert file is not None
         rendition = image_sizes.rendition(content, file, size)
+        rendition = scales.at_site_quality(self.visit, file, rendition)
         field = content.type_info.file_fields[0]
         scale = f"{image_sizes.SCALE}{size['id']}"
         return {
