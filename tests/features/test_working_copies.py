@@ -164,3 +164,15 @@ def test_a_files_copy_stays_private_wherever_it_goes(objpub_start, tmp_path):
     rest.patch(f"{stale['url']}/@workingcopy", status=400)
     site.anonymous.get(stale["uid"], 401)
     assert faults(site) == []
+
+
+def test_the_home_page_gets_a_page_as_its_working_copy(site, admin, anonymous):
+    home = admin.update({"uid": "0"}, title="Old", text="<p>Welcome</p>")
+    copy = check_out(admin, home)
+    assert (copy["portal_type"], copy["text"]) == ("Document", "<p>Welcome</p>")
+    admin.update(copy, title="New", table_of_contents=True, changeNote="Spring")
+    assert (anonymous.get("0")["title"], ids(anonymous)) == ("Old", [])
+    answer = admin.post(f"{copy['api_url']}/workingcopy/checkin")
+    assert answer["warnings"] == ["Skipped table_of_contents, as the original has no such field"]
+    assert (anonymous.get("0")["title"], ids(admin)) == ("New", [])
+    assert admin.get("history/0")["items"][0]["note"] == "Spring"

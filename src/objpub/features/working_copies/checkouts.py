@@ -4,16 +4,13 @@ from datetime import UTC, datetime
 from typing import Any
 
 from objpub.content import tree
-from objpub.content.names import MAX_LENGTH, name_for_copy
 from objpub.content.objects import Content
 from objpub.errors import Conflict, Invalid, with_article
-from objpub.features.working_copies import edits, storage
+from objpub.features.working_copies import edits, making, storage
 from objpub.features.working_copies.storage import Checkout
 from objpub.runtime.visit import Visit
-from objpub.security import policy
-from objpub.security.roles import ADD, ANONYMOUS, EDIT, OWNER, VIEW
+from objpub.security.roles import ADD, EDIT, VIEW
 from objpub.services.content import (
-    copying,
     editing,
     guards,
     link_upkeep,
@@ -23,7 +20,6 @@ from objpub.services.content import (
     workflow,
 )
 
-WORKFLOW = "working_copy_workflow"
 _CHECK_IN_NOTE = "Checked in a working copy"
 
 
@@ -40,31 +36,21 @@ def visible(visit: Visit, docid: int) -> Checkout | None:
 
 def obstacle(visit: Visit, content: Content) -> str | None:
     """Say why an object cannot be checked out, whoever asks."""
-    if content.__parent__ is None:
-        return "it is the site itself"
     if workflow.is_held_back(content):
         return workflow.HELD_BACK
-    if not content.type_info.addable:
+    if not making.is_possible(content):
         return f"{with_article(content.portal_type)} cannot be added"
     return "it already has a working copy" if storage.active(visit, content.docid) else None
 
 
 def check_out(visit: Visit, original: Content) -> Content:
-    """Make a working copy beside an object, without its children, and return it."""
+    """Make a working copy of an object, and return it."""
     visit.transaction.require_writing()
     visit.security.require(EDIT, original, "check out this object")
     if reason := obstacle(visit, original):
         raise Conflict(f"{tree.path_of(original)} cannot be checked out, as {reason}")
     guards.consult(visit, original, guards.Action.CHANGE)
-    folder = moving.parent_of(original, "check out")
-    name = name_for_copy(f"working_copy_of_{original.id}"[:MAX_LENGTH], folder)
-    link_upkeep.bind(visit, original.docid)
-    copy, _ = copying.duplicate_of(visit, original, folder, name, visit.catalog.listable)
-    copy.is_provisional = True
-    _limit_audience(visit, original, copy)
-    if recording.CHANGE_NOTE in vars(copy):
-        delattr(copy, recording.CHANGE_NOTE)
-    editing.add(visit, folder, copy)
+    copy = making.working_copy_of(visit, original)
     creator = visit.security.principal.name or ""
     digests = edits.digests_of(visit, copy)
     storage.add(visit, Checkout(original.docid, copy.docid, creator, datetime.now(UTC), digests))
@@ -84,7 +70,9 @@ def check_in(visit: Visit, content: Content, note: str = "") -> Content:
     link_upkeep.redirect_links(visit, copy, original)
     values = edits.edited_values(visit, copy, checkout.digests)
     note = note or values.get(recording.CHANGE_NOTE) or _CHECK_IN_NOTE
-    editing.put_back(visit, original, _without_links_to_itself(original, copy, values))
+    for name in editing.put_back(visit, original, _without_links_to_itself(original, copy, values)):
+        if name != recording.CHANGE_NOTE:
+            visit.warnings.append(f"Skipped {name}, as the original has no such field")
     recording.describe_edit(visit, original, note)
     with visit.security.elevated():
         moving.delete(visit, copy)
@@ -108,23 +96,6 @@ def _sides(visit: Visit, content: Content, action: str) -> tuple[Checkout, Conte
     objects = visit.repository.objects
     visit.security.require(EDIT, objects[checkout.copy], f"{action} this working copy")
     return checkout, objects[checkout.original], objects[checkout.copy]
-
-
-def _limit_audience(visit: Visit, original: Content, copy: Content) -> None:
-    """Give a new working copy a state that shows it to no more people than see the original."""
-    workflows = visit.app.workflows
-    viewers = workflows.state(policy.ruling_state(original)).viewers
-    state = workflows.enter(WORKFLOW)
-    if ANONYMOUS not in viewers and not workflows.state(state).viewers <= viewers:
-        state = workflows.enter(WORKFLOW, "restricted")
-        copy.inherits_roles = False
-    else:
-        # The original's owners may go on with the work, or cancel it.
-        for who, roles in original.local_roles.items():
-            if OWNER in roles:
-                own = tuple(sorted({OWNER, *copy.local_roles.get(who, ())}))
-                copy.local_roles = {**copy.local_roles, who: own}
-    copy.workflow_state = state
 
 
 def _move_children(visit: Visit, copy: Content, original: Content) -> None:

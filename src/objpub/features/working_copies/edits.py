@@ -47,6 +47,7 @@ def _values(visit: Visit, content: Content) -> dict[str, Any]:
 
 
 def _digest(value: Any) -> str | None:
+    described: list[Any]
     if isinstance(value, StoredFile):
         described = [value.digest, value.filename, value.content_type]
     elif is_empty(value):
