@@ -57,11 +57,15 @@ def require_may_look_up(visit: Visit, name: str) -> None:
         raise visit.security.refusal("see other users and groups")
 
 
+def require_short_search(search: str) -> None:
+    if len(search) > LONGEST_SEARCH:
+        raise Invalid(f"A search for users or groups has at most {LONGEST_SEARCH} characters")
+
+
 def _found(
     visit: Visit, search: str, own: list[Account], everyone: Callable[[], list[Account]]
 ) -> list[Account]:
-    if len(search) > LONGEST_SEARCH:
-        raise Invalid(f"A search for users or groups has at most {LONGEST_SEARCH} characters")
+    require_short_search(search)
     words = _words(search)
     if may_list(visit):
         return [each for each in everyone() if not words or _has_parts(each, words)]

@@ -15,6 +15,8 @@ from objpub.security.roles import ANONYMOUS, AUTHENTICATED, EVERYONE_SIGNED_IN, 
 class User(Persistent):
     """A stored user account."""
 
+    # A further name to sign in with. `name` stays the id that content and tokens hold.
+    login = ""
     email = ""
     fullname = ""
     name_parts = ("", "")
@@ -88,6 +90,8 @@ class Accounts(Persistent):
 
     # The roles of the group AuthenticatedUsers, which has no record of its own.
     signed_in_roles: tuple[str, ...] = ()
+    # It comes with the first user who takes a `login`.
+    _users_by_login: OOBTree | None = None
 
     def __init__(self) -> None:
         # Keyed by folded name, so that "Admin" cannot pose as "admin".
@@ -107,6 +111,20 @@ class Accounts(Persistent):
 
     def user_with_email(self, email: str) -> User | None:
         return self._users_by_email.get(email.casefold())
+
+    def user_signing_in_as(self, name: str) -> User | None:
+        """Return the user who has this name, email address or login."""
+        by_login = self._users_by_login
+        found = self.user(name) or self.user_with_email(name)
+        return found or (None if by_login is None else by_login.get(name.casefold()))
+
+    def set_login(self, user: User, login: str) -> None:
+        if self._users_by_login is None:
+            self._users_by_login = OOBTree()
+        self._users_by_login.pop(user.login.casefold(), None)
+        user.login = login
+        if login:
+            self._users_by_login[login.casefold()] = user
 
     def set_email(self, user: User, email: str) -> None:
         self._users_by_email.pop(user.email.casefold(), None)
@@ -136,6 +154,8 @@ class Accounts(Persistent):
         if isinstance(account, User):
             del self._users_by_id[account.id]
             self.set_email(account, "")
+            if account.login:
+                self.set_login(account, "")
 
     def enclosing_groups(self, names: Iterable[str]) -> list[Group]:
         """Return the named groups, and those that they are members of at any remove."""
@@ -146,6 +166,11 @@ class Accounts(Persistent):
                 found[name] = group
                 waiting.extend(group.groups)
         return list(found.values())
+
+    def roles_of(self, account: User | Group) -> set[str]:
+        """Return an account's own roles, and those of the stored groups that it is in."""
+        groups = self.enclosing_groups(account.groups)
+        return set(account.roles).union(*(group.roles for group in groups))
 
     def principal(self, user: User) -> Principal:
         groups = self.enclosing_groups(user.groups)

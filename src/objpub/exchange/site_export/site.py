@@ -64,6 +64,7 @@ def _member(user: User) -> Json:
         **{key: getattr(user, key) for key in (*principals.PROFILE, "roles", "groups")},
         own_format.KEY: {
             **{key: getattr(user, key) for key in own_format.ACCOUNT},
+            **({"login": user.login} if user.login else {}),
             **({"portrait": portraits.exported(user.portrait)} if user.portrait else {}),
         },
     }

@@ -42,8 +42,6 @@ def restore_accounts(visit: Visit, exported: Record, numbering: Numbering, repor
     for group, record in restored:
         with _blaming(group.name):
             principals.nest_group(visit, group, record.get("groups", ()))
-    if numbering.is_new_site:
-        _restore_signed_in_roles(visit, exported.get("authenticated_roles", ()), report)
     # The admin goes last, as another user may have to be the Manager by then.
     for record in sorted(exported["members"], key=lambda each: bool(store.user(each["username"]))):
         name = record["username"]
@@ -62,6 +60,9 @@ def restore_accounts(visit: Visit, exported: Record, numbering: Numbering, repor
             else:
                 report.note(Note.KEPT_USER, name)
         numbering.record(own["id"], user.id)
+    # After the users, who would otherwise lose those of their own roles that everyone has.
+    if numbering.is_new_site:
+        _restore_signed_in_roles(visit, exported.get("authenticated_roles", ()), report)
 
 
 def restore_portraits(visit: Visit, exported: Record, numbering: Numbering) -> None:
@@ -96,6 +97,8 @@ def _restore_user(visit: Visit, user: User, record: Record, report: Report) -> N
     keys = (*principals.PROFILE, "roles", "groups")
     _keep_unknown_roles(visit, user, record, report)
     principals.update_user(visit, user, {key: record[key] for key in keys if key in record})
+    if "login" in own:
+        principals.set_login(visit, user, own["login"])
     if "portrait" in own:
         portraits.set_portrait(visit, user, own["portrait"])
     user.set_password_hash(own["password_hash"])

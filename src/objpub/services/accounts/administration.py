@@ -1,16 +1,47 @@
 """What administrators do to users and groups. `delegation` limits the Site Administrators."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
+from anyascii import anyascii
+
 from objpub.errors import Invalid, shown
+from objpub.runtime.directory import require_short_search
 from objpub.runtime.visit import Visit
 from objpub.security.accounts import Group, User
 from objpub.security.roles import EVERYONE_SIGNED_IN
 from objpub.services.accounts import portraits, principals, recovery
-from objpub.services.accounts.delegation import Administration, administering
+from objpub.services.accounts.delegation import Administration, administering, require_administrator
 
 Values = Mapping[str, Any]
+
+
+def find_users(
+    visit: Visit, search: str, name_part: str = "", groups: Collection[str] = ()
+) -> list[User]:
+    """Return users in the order of their full names. Each filter that is given must hold.
+
+    `search` is a part of a name, a login, a full name or an address. One of `groups` is enough.
+    """
+    require_administrator(visit, "list users")
+    require_short_search(search)
+    require_short_search(name_part)
+    accounts = visit.repository.accounts
+    wanted_groups = set(groups)
+    found = [
+        user
+        for user in accounts.users()
+        if contains(search, user.name, user.login, user.fullname, user.email)
+        and contains(name_part, user.name)
+        and (not groups or wanted_groups.intersection(accounts.principal(user).ids[1:]))
+    ]
+    return sorted(found, key=lambda user: anyascii(user.fullname or user.name).casefold())
+
+
+def contains(part: str, *texts: str) -> bool:
+    """Return whether one of the texts contains a part, whatever its case."""
+    folded = part.strip().casefold()
+    return any(folded in text.casefold() for text in texts)
 
 
 def add_user(visit: Visit, name: Any, values: Values, *, by_mail: bool) -> User:
@@ -64,6 +95,8 @@ def set_signed_in_roles(visit: Visit, roles: Any) -> None:
 
 
 def _write_user(visit: Visit, user: User, values: Values) -> None:
+    if "login" in values:
+        principals.set_login(visit, user, values["login"])
     if "portrait" in values:
         portraits.set_portrait(visit, user, values["portrait"])
     if values:

@@ -1,4 +1,4 @@
-"""Letting Site Administrators manage the accounts that have no power over their own."""
+"""Letting Site Administrators manage the accounts that are not Managers."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -33,8 +33,7 @@ class Administration:
 
         Call it before a change, and again after one that could have made a Manager.
         """
-        groups = self._visit.repository.accounts.enclosing_groups(account.groups)
-        roles = set(account.roles).union(*(group.roles for group in groups))
+        roles = self._visit.repository.accounts.roles_of(account)
         if not self._is_manager and roles & self._reserved_roles:
             raise self._visit.security.refusal(
                 f"{action}: only a Manager makes or changes Managers"

@@ -21,12 +21,12 @@ MOST_REFRESH_TOKENS = 100
 def verify_password(visit: Visit, name: str, password: str) -> User:
     """Return the user with this name and password, or refuse.
 
-    `name` may also be an email address.
+    `name` may also be an email address, or the login that a user has taken.
     """
     accounts = visit.repository.accounts
     # Before a remembered password is let through, or a blocked client could go on guessing.
     throttle.admit_login(visit, name)
-    user = accounts.user(name) or accounts.user_with_email(name)
+    user = accounts.user_signing_in_as(name)
     if not visit.app.passwords.is_right(user, password) or user is None:
         throttle.count_failed_login(visit, name)
         raise Unauthenticated("Wrong user name or password").because("wrong_password")

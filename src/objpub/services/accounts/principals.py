@@ -123,6 +123,16 @@ def set_email(visit: Visit, user: User, email: str) -> None:
         visit.repository.accounts.set_email(user, email)
 
 
+def set_login(visit: Visit, user: User, value: Any) -> None:
+    """Give a user a further name to sign in with. Their own name takes it away again."""
+    require_manager(visit, "change a login")
+    accounts = visit.repository.accounts
+    login = named("username", to_text, value)
+    if accounts.user_signing_in_as(login) is not user:
+        login = free_name(visit, login, "username")
+    accounts.set_login(user, "" if login == user.name else login)
+
+
 def require_usable_email(visit: Visit, user: User, email: str) -> None:
     """Refuse an address that is malformed or another user's.
 
@@ -131,7 +141,8 @@ def require_usable_email(visit: Visit, user: User, email: str) -> None:
     if email and not is_address(email):
         raise Invalid(f"{shown(email)} is not an email address", "email")
     accounts = visit.repository.accounts
-    if (accounts.user_with_email(email) or accounts.user(email) or user) is not user:
+    holders = {accounts.user_with_email(email), accounts.user_signing_in_as(email)}
+    if holders - {None, user}:
         raise Conflict(f"email: another user has {shown(email)}").because("taken", field="email")
 
 
@@ -162,7 +173,7 @@ class TakenNames:
         text = str(name)
         accounts = self._accounts
         return bool(
-            text.casefold() in _RESERVED or accounts.find(text) or accounts.user_with_email(text)
+            text.casefold() in _RESERVED or accounts.find(text) or accounts.user_signing_in_as(text)
         )
 
 

@@ -60,7 +60,7 @@ def deliver(visit: Visit, mail: Mapping[str, Any]) -> None:
     message["To"] = to
     if reply_to:
         message["Reply-To"] = reply_to
-    message["Subject"] = mail["subject"]
+    message["Subject"] = _without_encoded_words(mail["subject"])
     message["Date"] = mail["date"]
     message["Message-ID"] = f"<{mail['id']}@{sender.domain}>"
     message.set_content(mail["text"], cte="quoted-printable")
@@ -84,6 +84,11 @@ def _server_settings(visit: Visit) -> MailSettings:
     )
 
 
+def _without_encoded_words(text: str) -> str:
+    """Break up `=?`, which the library would decode into anything, even a further header."""
+    return text.replace("=?", "= ?")
+
+
 def _with_ascii_domain(name: str, address: str) -> Address:
     local, _, domain = address.rpartition("@")
-    return Address(name, unquote(local), ascii_domain(domain))
+    return Address(_without_encoded_words(name), unquote(local), ascii_domain(domain))
