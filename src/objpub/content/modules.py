@@ -10,6 +10,8 @@ class Modules(Persistent):
 
     # It changes with the definitions, which tells every process to build its types again.
     stamp = ""
+    # The definitions that have a `portal_type`, by that name. It is only ever replaced.
+    types: dict[str, dict[str, Any]] = {}  # noqa: RUF012
 
     def __init__(self) -> None:
         self.definitions: dict[str, dict[str, Any]] = {}

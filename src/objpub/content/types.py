@@ -56,6 +56,14 @@ class ContentType:
     # The fields that have one value in all the translations of an object.
     language_independent: tuple[str, ...] = ()
     is_registered: bool = True
+    title: str = ""
+    description: str = ""
+    # The types that its objects may hold. None stands for all.
+    allowed_types: tuple[str, ...] | None = None
+    # Its name in the Plone family's URLs, if a route or another type has the usual one.
+    route_name: str = ""
+    # What plone.restapi calls each field whose name was taken, and so was changed in the schema.
+    plone_names: Mapping[str, str] = field(default_factory=dict)
     # What the type's subscribers do beyond its schema, which JSON Schemas tell clients: the fields
     # that they require, those that they overwrite, and the values that they give a new object.
     also_required: tuple[str, ...] = ()
@@ -68,7 +76,20 @@ class ContentType:
     @cached_property
     def resource(self) -> str:
         """The name under which the Plone family serves the type's objects."""
-        return resource_name(self.name) if self.is_registered else "get"
+        return (self.route_name or resource_name(self.name)) if self.is_registered else "get"
+
+    @cached_property
+    def display_title(self) -> str:
+        """Its title, or else its name. Plone calls a Document a Page."""
+        return self.title or ("Page" if self.name == "Document" else self.name)
+
+    @cached_property
+    def attributes_by_plone_name(self) -> dict[str, str]:
+        return {name: attribute for attribute, name in self.plone_names.items()}
+
+    def allows(self, type_name: str) -> bool:
+        """Tell whether its settings let an object of that type be put into one of this."""
+        return self.allowed_types is None or type_name in self.allowed_types
 
     @cached_property
     def schemas(self) -> tuple[Any, ...]:
@@ -170,4 +191,5 @@ class Types(dict[str, ContentType]):
     def find(self, spelling: str) -> ContentType | None:
         """Find a type by its name in any letter case, with or without spaces or a plural s."""
         resource = resource_name(spelling)
-        return self._by_resource.get(resource) or self._by_resource.get(resource.removesuffix("s"))
+        found = self._by_resource.get(resource) or self._by_resource.get(resource.removesuffix("s"))
+        return found or self.get(spelling)

@@ -12,10 +12,9 @@ from zope import schema
 from objpub.adapters.stored_values import is_built_in
 from objpub.content import fields
 from objpub.errors import shown
-from objpub.features.modules.model import USERS
+from objpub.features.modules.model import ANY_CONTENT, USERS
 from objpub.features.modules.tables import anchors
 from objpub.features.modules.tables.base import Table
-from objpub.features.modules.tables.columns import ANY_CONTENT
 from objpub.interfaces import IFieldManager
 from objpub.parsing.jsontext import parse_json
 from objpub.parsing.sheets.conventions import DATES, NUMBERS, Convention

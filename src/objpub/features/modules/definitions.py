@@ -1,7 +1,7 @@
 """A module's definition as a client or a file gives it, read into a Module."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -11,34 +11,36 @@ from objpub.catalog.extraction import COMPUTED_ATTRIBUTES
 from objpub.content.schemas import IMetadata
 from objpub.content.types import RESERVED_FIELDS
 from objpub.errors import Invalid, shown
-from objpub.features.modules import field_types, rules
+from objpub.features.modules import field_types
 from objpub.features.modules.content_types import module_model, modules_of
+from objpub.features.modules.field_kinds import KINDS
 from objpub.features.modules.model import (
     ASSETS,
     MODULE_TYPES,
     RECORD_TABLES,
+    ROUTE_NAMES,
     USERS,
     Module,
     ModuleField,
 )
+from objpub.features.modules.options import FIELD_OPTIONS, MODULE_OPTIONS, OPTIONS_WITH_A_KIND, flag
 from objpub.features.modules.tables.columns import COMMON_COLUMNS
 from objpub.features.modules.tables.content import ContentTable
 from objpub.features.modules.tables.registry import Tables
 from objpub.features.modules.tables.validation import RulesBroken
-from objpub.parsing.scalars import to_boolean, to_integer, to_list, to_mapping, to_text
+from objpub.parsing.scalars import to_list, to_mapping
 from objpub.runtime.lookup import is_uid
+from objpub.runtime.visit import Visit
 
 Raw = Mapping[str, Any]
 
 MOST_FIELDS = 200
 _NAME = re.compile("[a-z][a-z0-9_]{0,63}")
-# Some family has a route or a type of this name.
+# BEdita or Photon has a route or a type of this name.
 _RESERVED_TABLES = frozenset({
-    "application", "area", "audio", "auth", "b_e_file", "changes", "comment", "copy", "count",
-    "create", "cut", "delete", "export", "extension_call", "field_types", "filter", "get", "groups",
-    "history", "login", "logout", "menus", "module_types", "modules", "nodes", "notifications",
-    "notify", "password", "paste", "photon", "search", "section", "short_news", "subscribe",
-    "trash", "unfiled", "update", "version", "video",
+    "application", "area", "audio", "b_e_file", "comment", "count", "export", "extension_call",
+    "field_types", "filter", "menus", "module_types", "modules", "nodes", "notifications", "notify",
+    "password", "photon", "section", "short_news", "subscribe", "unfiled", "video",
 })  # fmt: skip
 # An entry's answer or its request has this key for something else.
 _RESERVED_KEYS = frozenset({
@@ -52,54 +54,31 @@ _IN_OTHER_FAMILIES = frozenset({
 })  # fmt: skip
 
 
-def _optional(read: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    return lambda value: None if value in (None, "") else read(value)
+def attributes_in_use(visit: Visit) -> set[str]:
+    """Return the names that content, the catalog or a family has a use for."""
+    definitions = visit.app.models.declared.definitions
+    sources = [*definitions.indexes.values(), *definitions.columns.values()]
+    return {
+        *RESERVED_FIELDS,
+        *IMetadata.names(all=True),
+        *COMPUTED_ATTRIBUTES,
+        *_IN_OTHER_FAMILIES,
+        *(name for each in sources for name in (each.name, each.attribute)),
+    }
 
 
-def _text(value: Any) -> str:
-    if len(text := to_text("" if value is None else value)) > 10_000:
-        raise ValueError("is longer than 10,000 characters")
-    return text
+def is_free_table(tables: Tables, table: str) -> bool:
+    """Tell whether no type, table or route has this name."""
+    visit = tables.visit
+    declared = visit.app.models.declared.types
+    is_a_type = declared.find(table.replace("_", "")) or visit.types.find(table)
+    is_reserved = is_uid(table) or table in _RESERVED_TABLES or table in ROUTE_NAMES
+    return not (is_a_type or is_reserved or table in tables.names())
 
 
-def _flag(value: Any) -> bool:
-    return to_boolean(value or False)
-
-
-def _depth(value: Any) -> int:
-    if (depth := to_integer(value)) < 0:
-        raise ValueError("must not be negative")
-    return depth
-
-
-def _rules(value: Any) -> str:
-    rules.parse(text := _text(value))
-    return text
-
-
-def _plain(value: Any) -> Any:
-    if not isinstance(value, str | int | float):
-        raise ValueError("must be text, a number, true or false")
-    return value
-
-
-MODULE_OPTIONS: dict[str, Callable[[Any], Any]] = {
-    "name": _text,
-    "max_depth": _optional(_depth),
-    **dict.fromkeys(("anchor_text", "anchor_html", "slug", "icon"), _optional(_text)),
-    **dict.fromkeys(("lazy_loading", "reporting"), _flag),
-}
-FIELD_OPTIONS: dict[str, Callable[[Any], Any]] = {
-    "name": _text,
-    "tooltip_text": _text,
-    "validation_rules": _optional(_rules),
-    "default": _optional(_plain),
-    **dict.fromkeys(("foreign_key", "local_key", "is_active_entry_filter"), _optional(_text)),
-    **dict.fromkeys(("nullable", "indexed", "virtual", "is_system", "editable"), _flag),
-    **dict.fromkeys(("disabled", "hidden", "lazy_loading", "flatten_to_optgroups"), _flag),
-    **dict.fromkeys(("can_create_search_choice", "is_default_search_choice"), _flag),
-    "language_independent": _flag,
-}
+def is_field_key(key: str) -> bool:
+    """Tell whether a field of one of Photon's modules may have this name."""
+    return key not in _RESERVED_KEYS and bool(_NAME.fullmatch(key))
 
 
 class Reader:
@@ -122,7 +101,7 @@ class Reader:
         module = replace(old or self._new(head), **self._options(head, MODULE_OPTIONS, "module"))
         self._require("module[name]", module.name.strip())
         with self._blaming("module[is_system]", "boolean"):
-            if _flag(head.get("is_system")):
+            if flag(head.get("is_system")):
                 self._fail("module[is_system]", "valid", "cannot be set; a reset spares no module")
         if old:
             fixed = {"table_name": old.table_name, "type": old.type}
@@ -169,17 +148,11 @@ class Reader:
         return module
 
     def _require_free_table(self, table: str) -> None:
-        visit = self._visit
-        is_a_type = visit.app.models.declared.types.find(
-            table.replace("_", "")
-        ) or visit.types.find(table)
         if not _NAME.fullmatch(table):
             self._fail(
                 "module[table_name]", "regex", "must start with a letter, and have at most 64"
             )
-        elif (
-            is_a_type or is_uid(table) or table in _RESERVED_TABLES or table in self._tables.names()
-        ):
+        elif not is_free_table(self._tables, table):
             self._fail("module[table_name]", "unique", "has already been taken")
 
     def _fields(self, module: Module, sent: Any) -> tuple[ModuleField, ...]:
@@ -196,7 +169,9 @@ class Reader:
         return self._with_attributes(list(fields.values()))
 
     def _field(self, module: Module, raw: Raw, path: str) -> ModuleField | None:
-        options = self._options(raw, FIELD_OPTIONS, path)
+        with_kinds = [str(each.id) for each in module.fields if each.kind]
+        has_kind = raw.get("kind") or str(raw.get("id")) in with_kinds
+        options = self._options(raw, OPTIONS_WITH_A_KIND if has_kind else FIELD_OPTIONS, path)
         if raw.get("id") in (None, ""):
             field = self._new_field(module, raw, path, options.get("virtual", False))
         elif field := next(
@@ -205,6 +180,8 @@ class Reader:
             self._require_unchanged(raw, {"type": field.type}, path)
             # Turning a stored field into a virtual one would drop its values unasked.
             self._require_unchanged(options, {"virtual": field.virtual}, path)
+            if options.get("kind", field.kind) != field.kind:
+                self._fail(f"{path}[kind]", "fixed", "cannot be changed")
             if field.related_module and raw.get("related_module"):
                 related = {"related_module": self._related(module, raw, path, field.type)}
                 self._require_unchanged(related, {"related_module": field.related_module}, path)
@@ -218,6 +195,8 @@ class Reader:
             return None
         changed = replace(field, **options)
         self._require(f"{path}[name]", changed.name.strip())
+        if changed.kind and KINDS[changed.kind].type != changed.type:
+            self._fail(f"{path}[kind]", "valid", "does not suit the field's type")
         return field if changed == field else replace(changed, updated_at=self._now)
 
     def _new_field(
@@ -273,9 +252,7 @@ class Reader:
 
     def _key(self, raw: Raw, path: str, name: str) -> str:
         key = str(raw.get(name) or "")
-        if self._require(f"{path}[{name}]", key) and (
-            key in _RESERVED_KEYS or not _NAME.fullmatch(key)
-        ):
+        if self._require(f"{path}[{name}]", key) and not is_field_key(key):
             self._fail(f"{path}[{name}]", "regex", "is reserved, or is not in snake_case")
         return key
 
@@ -284,15 +261,7 @@ class Reader:
 
         A new field gets a _ where content or the catalog has another use for its name.
         """
-        definitions = self._visit.app.models.declared.definitions
-        sources = [*definitions.indexes.values(), *definitions.columns.values()]
-        taken = {
-            *RESERVED_FIELDS,
-            *IMetadata.names(all=True),
-            *COMPUTED_ATTRIBUTES,
-            *_IN_OTHER_FAMILIES,
-        }
-        taken.update(name for each in sources for name in (each.name, each.attribute))
+        taken = attributes_in_use(self._visit)
         taken.update(each.attribute for each in fields)
         for at, field in enumerate(fields):
             if not field.attribute:

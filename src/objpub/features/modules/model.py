@@ -1,4 +1,4 @@
-"""A module and its fields: the definition of a content type that is made at run time."""
+"""A module and its fields: the definition of a type that is made or extended at run time."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -8,14 +8,31 @@ from typing import Any, Self
 
 from zope.interface import Interface
 
+from objpub.content.types import DEFAULT_WORKFLOW
+
 SINGLE_ENTRY, NON_SORTABLE, SORTABLE, MULTILEVEL = MODULE_TYPES = (
     "single_entry", "non_sortable", "sortable", "multilevel_sortable",
 )  # fmt: skip
 USERS = "users"
 ASSETS = "assets"
+# The table of all content, for relations that may point at any type.
+ANY_CONTENT = "contents"
+DEFAULT_FIELDSET = "default"
 ASSET_TYPES = ("File", "Image")
 # The built-in tables of small records that a field can point at. It stores their ids.
 RECORD_TABLES = ("file_tags", "image_sizes", "invitation_statuses", "permissions", "roles")
+# An object's JSON in Plone has these keys beside its fields.
+PLONE_KEYS = frozenset({
+    "UID", "batching", "created", "id", "is_folderish", "items", "items_total", "layout", "lock",
+    "modified", "next_item", "ordering", "parent", "previous_item", "review_state", "type_title",
+    "version", "working_copy", "working_copy_of",
+})  # fmt: skip
+# The Plone family has a route where a type of this name would be served.
+ROUTE_NAMES = frozenset({
+    "api.json", "auth", "broken-links", "changes", "copy", "create", "cut", "delete", "get",
+    "groups", "history", "login", "logout", "occurrences", "openapi.json", "paste", "search",
+    "trash", "update", "users", "version",
+})  # fmt: skip
 
 
 class IEntry(Interface):
@@ -42,7 +59,16 @@ class ModuleField:
     is_system: bool = False
     language_independent: bool = False
     foreign_key: str | None = None
+    # One of `field_kinds.KINDS`, for a field that a type's settings have made.
+    kind: str | None = None
+    choices: tuple[str, ...] = ()
+    # The limits of a number, or of the length of a text or a list.
+    minimum: float | None = None
+    maximum: float | None = None
+    # Whether only those who may edit an object may read its value.
+    editors_only: bool = False
     # The rest is for a client's forms.
+    fieldset: str = DEFAULT_FIELDSET
     tooltip_text: str = ""
     editable: bool = True
     disabled: bool = False
@@ -62,8 +88,9 @@ class ModuleField:
         """The name of the field's links in the relation store.
 
         It is made from the id, so that a later field of the same name never finds this one's links.
+        Only the fields of Photon's modules have ids. Others name their links as Plone does.
         """
-        return f"field:{self.id}"
+        return f"field:{self.id}" if self.id else self.attribute
 
     @property
     def links_content(self) -> bool:
@@ -80,7 +107,11 @@ class ModuleField:
 
 @dataclass(frozen=True, kw_only=True)
 class Module:
-    """The definition of a module: its names, options and fields."""
+    """The definition of a module: its names, options and fields.
+
+    One with a `portal_type` was made by a type's settings, and not by Photon. Photon's clients
+    see it as they see a type of ZCML.
+    """
 
     id: int
     table_name: str
@@ -97,6 +128,21 @@ class Module:
     is_system: bool = False
     lazy_loading: bool = False
     reporting: bool = False
+    portal_type: str | None = None
+    # Whether it adds to a type of ZCML, which keeps its own `folderish` and `workflow`.
+    is_extension: bool = False
+    description: str = ""
+    # None stands for those of `behaviors.declared_for`.
+    behaviors: tuple[str, ...] | None = None
+    folderish: bool = False
+    workflow: str | None = DEFAULT_WORKFLOW
+    # The types that its objects may hold. None stands for all.
+    allowed_types: tuple[str, ...] | None = None
+    layouts: tuple[str, ...] = ()
+    # The `id`, `title` and `description` of each fieldset that it adds to its form.
+    fieldsets: tuple[dict[str, str], ...] = ()
+    # The `blocks` and `blocks_layout` that a new object starts with.
+    default_blocks: dict[str, Any] | None = None
     created_at: datetime | None = None
     updated_at: datetime | None = None
 
@@ -107,6 +153,10 @@ class Module:
 
     def stored(self) -> dict[str, Any]:
         return asdict(self)
+
+    @property
+    def type_name(self) -> str:
+        return self.portal_type or self.table_name
 
     @cached_property
     def by_key(self) -> dict[str, ModuleField]:

@@ -1,15 +1,16 @@
 """Storing and removing modules, with all that follows for their entries."""
 
 import secrets
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from pyroaring import BitMap
 
 from objpub.adapters.conversion import valid_value
 from objpub.content.objects import Content
+from objpub.content.schemas import IBlocks
 from objpub.errors import Forbidden, Invalid, shown
-from objpub.features.modules import field_types, rules
+from objpub.features.modules import field_kinds, field_types, rules
 from objpub.features.modules.content_types import modules_of
 from objpub.features.modules.definitions import Raw, Reader
 from objpub.features.modules.model import SINGLE_ENTRY, Module, ModuleField
@@ -42,12 +43,15 @@ def save_all(visit: Visit, modules: Sequence[Module], *, furnish_new: bool = Tru
     for module in modules:
         if old := before.get(module.table_name):
             kept = {each.id for each in module.fields}
-            _drop_values(visit, old, [each for each in old.fields if each.id not in kept])
+            drop_values(visit, old, [each for each in old.fields if each.id not in kept])
+        require_valid_settings(visit, module)
     _store(visit, {**before, **{each.table_name: each for each in modules}})
     tables = Tables(visit)
     # A change to one module can break the templates and rules of another.
     for name in modules_of(visit):
         _require_sound(tables.named(name))
+    for module in modules:
+        require_valid_blocks(visit, module)
     for module in modules:
         if furnish_new or module.table_name in before:
             _prepare_entries(visit, module, before.get(module.table_name))
@@ -56,14 +60,25 @@ def save_all(visit: Visit, modules: Sequence[Module], *, furnish_new: bool = Tru
 def delete(visit: Visit, table: str) -> Module:
     principals.require_manager(visit, "delete modules")
     module = stored_module(visit, table, "delete")
+    _require_unused(visit, module)
+    _remove(visit, [table])
+    return module
+
+
+def delete_named(visit: Visit, module: Module) -> None:
+    """Remove a type that its settings have made, and move its objects to the trash."""
+    _require_unused(visit, module)
+    _remove(visit, [module.type_name])
+
+
+def _require_unused(visit: Visit, module: Module) -> None:
+    table = module.table_name
     for other in modules_of(visit).values():
         if other is not module and table in _tables_used_by(other):
             message = f"The module {other.table_name} depends on {table}"
             raise Forbidden(message).because(
                 "module_in_use", table_name=table, used_by=other.table_name
             )
-    _remove(visit, [table])
-    return module
 
 
 def reset(visit: Visit) -> None:
@@ -87,7 +102,33 @@ def stored_module(visit: Visit, table: str, action: str) -> Module:
     return module
 
 
-def _store(visit: Visit, modules: dict[str, Module]) -> None:
+def require_valid_settings(visit: Visit, module: Module) -> None:
+    """Refuse a definition that no type could be built from."""
+    if module.workflow and module.workflow not in visit.app.workflows.by_name:
+        raise Invalid(f"there is no workflow {shown(module.workflow)}", "workflow")
+    for field in module.fields:
+        if problem := field_kinds.problem_with(field):
+            raise Invalid(problem, field.key)
+
+
+def require_valid_blocks(visit: Visit, module: Module) -> None:
+    """Refuse default blocks that a new object could not take."""
+    for name, value in (module.default_blocks or {}).items():
+        if name not in IBlocks.names():
+            raise Invalid(f"cannot have the key {shown(name)}", "default_blocks")
+        if problem := default_problem(visit, IBlocks[name], value):
+            raise Invalid(f"its default {problem}", name)
+
+
+def store_named(visit: Visit, modules: Mapping[str, Module]) -> None:
+    """Store these definitions, by their `portal_type`, and build the types anew."""
+    stored = {name: each.stored() for name, each in modules.items()}
+    visit.catalog.flush()
+    visit.repository.modules.types = visit.repository.modules.types | stored
+    _store(visit, modules_of(visit))
+
+
+def _store(visit: Visit, modules: Mapping[str, Module]) -> None:
     # What is waiting is indexed by the types that it was written under.
     visit.catalog.flush()
     stored = visit.repository.modules
@@ -105,12 +146,12 @@ def _entries(visit: Visit, table: str) -> Iterator[Content]:
         yield visit.repository.objects[docid]
 
 
-def _drop_values(visit: Visit, module: Module, fields: Sequence[ModuleField]) -> None:
+def drop_values(visit: Visit, module: Module, fields: Sequence[ModuleField]) -> None:
     """Remove these fields' values from all entries.
 
     Otherwise a later field of the same name would bring them back.
     """
-    for content in _entries(visit, module.table_name) if fields else ():
+    for content in _entries(visit, module.type_name) if fields else ():
         for field in fields:
             visit.repository.relations.replace(content.docid, field.relation, [])
             content._p_activate()
@@ -145,14 +186,14 @@ def _require_sound(table: Table) -> None:
         problems = {"validation_rules": _rule_problem(table, field)}
         schema_field = visit.types[module.table_name].main_fields.get(field.attribute)
         if field.default is not None and schema_field is not None and not field.related_module:
-            problems["default"] = _default_problem(visit, schema_field, field.default)
+            problems["default"] = default_problem(visit, schema_field, field.default)
         for key, problem in problems.items():
             if problem:
                 complaint = f"The {key} of {module.table_name}.{field.key}: {problem}."
                 raise RulesBroken({f"fields[{number}][{key}]": ("valid", complaint)})
 
 
-def _default_problem(visit: Visit, schema_field: Any, default: Any) -> str | None:
+def default_problem(visit: Visit, schema_field: Any, default: Any) -> str | None:
     try:
         valid_value(schema_field, default, None, visit.app.settings.timezone)
     except ValueError as error:
@@ -203,8 +244,11 @@ def _remove(visit: Visit, tables: list[str]) -> None:
             placing.unfile(visit, objects[docid], entries)
     before = modules_of(visit)
     types = visit.types
+    visit.catalog.flush()
+    stored = visit.repository.modules
+    stored.types = {name: each for name, each in stored.types.items() if name not in tables}
     _store(visit, {name: each for name, each in before.items() if name not in tables})
-    for folder in filter(None, (folders.find(visit, table) for table in tables)):
+    for folder in filter(None, (folders.find(visit, table) for table in tables if table in before)):
         if visit.catalog.indexes.paths.descendants(folder.docid) <= entries:
             moving.delete(visit, folder, types)
     for docid in sparingly(BitMap(entries), visit.transaction.release_memory):

@@ -10,8 +10,9 @@ from typing import Any
 from objpub.errors import Invalid, ObjpubError, shown
 from objpub.features.modules import saving
 from objpub.features.modules.content_types import module_model, modules_of
-from objpub.features.modules.definitions import FIELD_OPTIONS, MODULE_OPTIONS, Raw, Reader
+from objpub.features.modules.definitions import Raw, Reader
 from objpub.features.modules.model import Module, ModuleField
+from objpub.features.modules.options import FIELD_OPTIONS, MODULE_OPTIONS
 from objpub.features.modules.tables.registry import Tables
 from objpub.parsing.encodings import decode
 from objpub.parsing.jsontext import parse_json
@@ -125,6 +126,7 @@ def _matched(visit: Visit, old: Module | None, raw: Raw) -> Raw:
     same = _field_json(visit, known)
     if (
         raw.get("type") not in (known.type, same["type"])
+        or raw.get("kind") != known.kind
         or raw.get("related_module", known.related_module) != known.related_module
     ):
         raise ValueError(
@@ -155,7 +157,8 @@ def _given(values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _changed(definition: Any, blank: Any, keys: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: v for key in keys if (v := getattr(definition, key)) != getattr(blank, key)}
+    changed = {key: v for key in keys if (v := getattr(definition, key)) != getattr(blank, key)}
+    return {key: list(v) if isinstance(v, tuple) else v for key, v in changed.items()}
 
 
 def _with_defaults(raw: Raw, blank: Any, keys: Mapping[str, Any]) -> dict[str, Any]:

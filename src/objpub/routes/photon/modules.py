@@ -7,6 +7,7 @@ from objpub.content.jsonvalues import to_json
 from objpub.features.modules import saving, syncing
 from objpub.features.modules.content_types import module_model
 from objpub.features.modules.model import MODULE_TYPES, Module, ModuleField
+from objpub.features.modules.options import FIELD_SETTINGS, TYPE_SETTINGS
 from objpub.features.modules.tables.base import Table
 from objpub.publishing.bodies import nested_body
 from objpub.publishing.request import Request
@@ -21,6 +22,8 @@ from objpub.services.accounts import principals
 
 _MODULE = "/modules/<string:table_name>"
 _UPKEEP: Any = {"methods": ["GET", "POST"], "always_writes": True}
+
+_NOT_IN_A_HEAD = frozenset({"fields", "portal_type", "is_extension", *TYPE_SETTINGS})
 
 
 @route("/", "photon.index", openapi=openapi.OPEN)
@@ -148,7 +151,7 @@ def _module_json(visit: Visit, table_name: str) -> Json:
 
 def _head_json(table: Table) -> Json:
     module: Module = table.module
-    data = {key: value for key, value in asdict(module).items() if key != "fields"}
+    data = {key: value for key, value in asdict(module).items() if key not in _NOT_IN_A_HEAD}
     category = module.category and table.tables.named(module.category).module.id
     return to_json(data) | {
         "category": category,
@@ -157,7 +160,7 @@ def _head_json(table: Table) -> Json:
 
 
 def _field_json(table: Table, field: ModuleField, order: int) -> Json:
-    data = asdict(field)
+    data = {key: value for key, value in asdict(field).items() if key not in FIELD_SETTINGS}
     related = table.related(field)
     del data["key"]
     return to_json(data) | {

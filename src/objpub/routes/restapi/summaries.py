@@ -161,7 +161,7 @@ class Summaries:
 
 
 def type_title(content_type: ContentType) -> str:
-    return "Page" if content_type.name == "Document" else content_type.name
+    return content_type.display_title
 
 
 def remote_url(visit: Visit, brain: Brain) -> str | None:

@@ -14,6 +14,7 @@ from objpub.errors import Invalid, with_article
 from objpub.runtime.memory import IN_MEMORY
 from objpub.runtime.visit import Visit
 from objpub.security.roles import EDIT, OWNER, VIEW
+from objpub.services.content.containment import require_allowed
 from objpub.services.content.editing import add, new_object, require_room
 from objpub.services.content.link_upkeep import relink_copies
 from objpub.services.content.moving import parent_of
@@ -43,6 +44,7 @@ def _copy_subtree(visit: Visit, source: Content, folder: Content) -> dict[int, i
     if source.is_provisional:
         raise Invalid(f"{tree.path_of(source)} is a working copy, which cannot be copied")
     require_room(visit, folder, len(visit.catalog.indexes.paths.layers(source.docid)))
+    require_allowed(folder, source.portal_type)
     # Taken first, so that a folder can be copied into itself.
     visible = visit.catalog.listable.copy()
     top = _copy_one(visit, source, folder, name_for_copy(source.id, folder), visible)

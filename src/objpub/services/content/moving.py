@@ -14,6 +14,7 @@ from objpub.runtime.old_addresses import IPathChanged
 from objpub.runtime.visit import Visit
 from objpub.security.roles import DELETE, EDIT, VIEW
 from objpub.services.content import guards, recording, trash
+from objpub.services.content.containment import require_allowed
 from objpub.services.content.editing import require_free_name, require_room
 from objpub.services.content.events import announce, watched_subtree
 from objpub.services.content.link_upkeep import bind_before_leaving
@@ -31,6 +32,8 @@ def require_movable(visit: Visit, content: Content, folder: Content) -> None:
     if content in tree.lineage(folder):
         raise Invalid(f"{tree.path_of(content)} cannot be moved into itself")
     require_room(visit, folder, len(visit.catalog.indexes.paths.layers(content.docid)))
+    if folder is not content.__parent__:
+        require_allowed(folder, content.portal_type)
 
 
 def relocate(visit: Visit, content: Content, folder: Content) -> None:

@@ -17,6 +17,7 @@ from objpub.runtime.visit import Visit
 from objpub.security import policy
 from objpub.security.roles import ADD
 from objpub.services.content import editing, folders, moving, placing, recording, sharing
+from objpub.services.content.containment import require_allowed
 from objpub.services.content.events import announce, watched_subtree
 from objpub.services.content.trash import SHOWN_IN, holds_closed_content, standing_below
 from objpub.services.site import reindexing
@@ -39,6 +40,7 @@ def restore(visit: Visit, entry: Trashed, folder: Content | None = None, name: s
     is_home = parent.docid == entry.folder
     if not is_home:
         editing.require_room(visit, parent)
+        require_allowed(parent, content.portal_type)
         if folder and holds_closed_content(visit, entry):
             raise visit.security.refusal(
                 "put this elsewhere, as it holds content that is closed to you"

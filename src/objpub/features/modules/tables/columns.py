@@ -8,10 +8,7 @@ from objpub.content import fields
 from objpub.content.names import number_for
 from objpub.content.types import ContentType
 from objpub.features.modules import field_types
-from objpub.features.modules.model import USERS, Module, ModuleField
-
-# The table of all content, for relations that may point at any type.
-ANY_CONTENT = "contents"
+from objpub.features.modules.model import ANY_CONTENT, USERS, Module, ModuleField
 
 
 def column(key: str, field_type: int = field_types.TEXT, **options: Any) -> ModuleField:
@@ -58,7 +55,7 @@ PLACE_COLUMNS = {
 
 
 def module_of_type(table: str, content_type: ContentType) -> Module:
-    """Describe a type that ZCML declares as a module."""
+    """Describe a type that Photon has not made as a module."""
     columns = [
         column(
             f"{name}_" if name in COMMON_COLUMNS else name,
@@ -71,7 +68,9 @@ def module_of_type(table: str, content_type: ContentType) -> Module:
         )
         for name, field in content_type.main_fields.items()
     ]
-    return replace(system_module(table, "{{title}}", *columns), name=content_type.name)
+    return replace(
+        system_module(table, "{{title}}", *columns), name=content_type.title or content_type.name
+    )
 
 
 def record_for(module: Module, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -9,7 +9,13 @@ from objpub.content import tree
 from objpub.content.names import name_from_title, slug
 from objpub.content.objects import Content
 from objpub.errors import Invalid
-from objpub.features.modules.model import RECORD_TABLES, SINGLE_ENTRY, USERS, ModuleField
+from objpub.features.modules.model import (
+    ANY_CONTENT,
+    RECORD_TABLES,
+    SINGLE_ENTRY,
+    USERS,
+    ModuleField,
+)
 from objpub.features.modules.tables import anchors
 from objpub.features.modules.tables.base import (
     CREATE,
@@ -17,9 +23,6 @@ from objpub.features.modules.tables.base import (
     UPDATE,
     Values,
     refuse_relations,
-)
-from objpub.features.modules.tables.columns import (
-    ANY_CONTENT,
 )
 from objpub.features.modules.tables.entries import Entry, EntryTable
 from objpub.parsing.scalars import named, to_integer, to_list

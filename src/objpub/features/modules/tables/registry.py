@@ -6,15 +6,10 @@ from typing import Any, Self
 from objpub.content.objects import SITE_TYPE, Content
 from objpub.errors import Invalid, NotFound, shown
 from objpub.features.modules.content_types import module_model, modules_of
-from objpub.features.modules.model import Module
+from objpub.features.modules.model import ANY_CONTENT, Module
 from objpub.features.modules.tables import assets, file_tags, people, resizing
 from objpub.features.modules.tables.base import Table
-from objpub.features.modules.tables.columns import (
-    ANY_CONTENT,
-    column,
-    module_of_type,
-    system_module,
-)
+from objpub.features.modules.tables.columns import column, module_of_type, system_module
 from objpub.features.modules.tables.content import ContentTable
 from objpub.runtime.visit import Visit
 
