@@ -25,6 +25,7 @@ __all__ = [
     "IBeforePlace",
     "IBeforeTransition",
     "IBeforeUnplace",
+    "IBlockTransform",
     "IBrain",
     "ICatalog",
     "ICatalogQuery",
@@ -129,6 +130,25 @@ class ILinkMapper(Interface):
 
         `is_embedded` is true for a picture or the like. The given value must not be changed.
         """
+
+
+class IBlockTransform(Interface):
+    """A utility for the blocks whose `@type` is its name. Each method is optional."""
+
+    def store(block: dict[str, Any], page: Any) -> dict[str, Any]:
+        """Return the block to store for one that was sent. Raise ValueError to refuse it.
+
+        It is also given blocks that it has returned before, which it must leave as they are.
+        """
+
+    def serve(block: dict[str, Any], page: Any) -> dict[str, Any]:
+        """Return the block to serve to the current user. Its links are URLs by now."""
+
+    def text(block: dict[str, Any]) -> str:
+        """Return the words of a stored block that a search should find."""
+
+    def render(block: dict[str, Any]) -> str:
+        """Return a served block as HTML, which is then sanitised."""
 
 
 class ICatalog(Interface):

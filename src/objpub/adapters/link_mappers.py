@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from typing import Any
-from urllib.parse import quote, unquote
+from urllib.parse import quote, unquote, urlsplit
 
 from zope.interface import implementer
 
@@ -41,8 +41,12 @@ class RichTextMapper:
     def map_links(self, value: Any, rewrite: Rewrite) -> Any:
         if not isinstance(value, str):
             return value
-        site_path = f"/{current_visit().app.settings.site_id}"
-        if site_path not in value and not richtext.may_have_hostless_links(value):
+        visit = current_visit()
+        # The URLs of a virtual host do not have the site's id.
+        may_be_ours = f"/{visit.app.settings.site_id}" in value or (
+            visit.caller.virtual_root and "//" in value
+        )
+        if not may_be_ours and not richtext.may_have_hostless_links(value):
             return value
         return richtext.rewrite_links(value, rewrite)
 
@@ -84,7 +88,7 @@ def _rewritten_place(place: str, rewrite: Rewrite) -> str:
         return place
     if BY_UID in url:
         return url[url.index(BY_UID) :]
-    return unquote(url.removeprefix(links.application))
+    return links.physical_path(unquote(urlsplit(url).path))
 
 
 @implementer(ILinkMapper)

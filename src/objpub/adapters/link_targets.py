@@ -1,6 +1,7 @@
 """Finding the object that a URL points at, and the URL's stored and served forms."""
 
 import posixpath
+import re
 from functools import cached_property
 from typing import NamedTuple
 from urllib.parse import quote, unquote, urlsplit
@@ -20,6 +21,11 @@ from objpub.content.tree import path_of
 from objpub.runtime.old_addresses import successors
 from objpub.runtime.visit import Visit
 from objpub.security.roles import VIEW
+
+_HOST_AND_PATH = re.compile(
+    r"(?:(?:https?:)?//(?P<host>[^/?#]+))?(?P<path>/[^?#]*)?(?P<suffix>[?#].*|)",
+    re.DOTALL | re.IGNORECASE,
+)
 
 
 class Target(NamedTuple):
@@ -91,6 +97,30 @@ class LinkResolver:
         return brain.getURL() + view + target.suffix
 
     def _parsed(self, url: str) -> Reference | None:
+        virtual = self._below_virtual_root(url) if self._visit.links.virtual_root else None
+        if virtual and self._followed(virtual):
+            return virtual
+        # A stored path starts at the site, wherever the virtual root is.
+        physical = self._physical(url)
+        return physical if physical and (not virtual or self._followed(physical)) else virtual
+
+    def _below_virtual_root(self, url: str) -> Reference | None:
+        """Read a URL of the virtual host, or a path from that host's root."""
+        links = self._visit.links
+        match = _HOST_AND_PATH.fullmatch(url.strip())
+        if match is None or not (match["host"] or match["path"]):
+            return None
+        path = match["path"] or "/"
+        is_mounted = f"{path}/".startswith(f"{self._mount}/")
+        if match["host"]:
+            origin = origin_of(f"//{match['host']}{self._mount}")
+            if not is_mounted or origin != origin_of(links.application):
+                return None
+        below = path.removeprefix(self._mount) if is_mounted else path
+        physical = quote(links.virtual_root) + below + match["suffix"]
+        return parse_reference(physical, self._visit.site.id)
+
+    def _physical(self, url: str) -> Reference | None:
         if url.startswith("/") and url.startswith(f"{self._mount}/{self._visit.site.id}"):
             url = url.removeprefix(self._mount)
         reference = parse_reference(url, self._visit.site.id)
@@ -104,7 +134,10 @@ class LinkResolver:
 
     @cached_property
     def _origins(self) -> set[str]:
-        bases = (self._visit.links.application, self._visit.app.settings.public_url)
+        visit = self._visit
+        # A front end also reads from the server's own address, and may save what it got there.
+        own = visit.app.own_url if visit.links.virtual_root else ""
+        bases = (visit.links.application, visit.app.settings.public_url, own)
         return {origin_of(base) for base in bases if base}
 
     def _followed(self, reference: Reference) -> Target | None:

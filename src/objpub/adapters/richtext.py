@@ -7,6 +7,7 @@ from objpub.adapters.conversion import html_limits, safe_html, warn
 from objpub.adapters.link_targets import LinkResolver
 from objpub.adapters.links import LinkingManager
 from objpub.adapters.text_sources import HTML, as_html, read_text
+from objpub.content.composed_body import TEXT, composed_body, is_made_of_blocks
 from objpub.content.markdown import MARKDOWN, source_of, with_source
 from objpub.content.richtext import rewrite_links, urls_in
 from objpub.content.sanitizing import sanitize
@@ -36,6 +37,9 @@ class RichTextManager(LinkingManager):
         return True
 
     def json_data(self, instance: Any, default: Any = None) -> Any:
+        is_composed = self.name == TEXT and is_made_of_blocks(instance)
+        if is_composed and (body := composed_body(instance)) and (markup := body.html()):
+            return markup
         current_visit().budget.hold_text(self.get(instance))
         return super().json_data(instance, default)
 

@@ -17,7 +17,7 @@ from objpub.content.markdown import source_of, with_source
 from objpub.content.objects import Content
 from objpub.errors import ObjpubError, shown
 from objpub.interfaces import IDataManager, IFieldManager
-from objpub.runtime.visit import Visit, current_visit
+from objpub.runtime.visit import OWN_MANAGERS, Visit, current_visit
 
 # The values of these fields refer to something, and `set` looks that up.
 _REFERENCES = (AccountList, File, RelationList, Secret)
@@ -26,7 +26,7 @@ _MISSING: Any = object()
 
 def is_built_in(manager: Any) -> bool:
     """Return whether a field manager is one of objpub's, which store their own values unchanged."""
-    return type(manager).__module__.startswith("objpub.adapters.")
+    return type(manager).__module__.startswith(OWN_MANAGERS)
 
 
 def may_convert(visit: Visit, content: Content, manager: Any, name: str) -> bool:

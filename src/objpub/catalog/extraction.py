@@ -14,6 +14,7 @@ from objpub.catalog.indexes.access import Rule
 from objpub.catalog.indexes.path import NO_PARENT
 from objpub.catalog.indexes.rows import DETAILS
 from objpub.content import file_texts
+from objpub.content.composed_body import composed_body, is_made_of_blocks
 from objpub.content.fields import RichText
 from objpub.content.files import StoredFile
 from objpub.content.jsonvalues import to_json
@@ -179,8 +180,10 @@ class Extraction:
                     yield value.filename
                 else:
                     yield plain_text(value) if is_html else str(value)
-        # Pages that were written in Volto keep their text in blocks.
-        blocks = self._attribute("blocks") or self._content.imported_fields.get("blocks")
+        if is_made_of_blocks(self._content) and (body := composed_body(self._content)):
+            yield from body.texts()
+        # An import keeps the blocks of a type that has no field for them.
+        blocks = self._content.imported_fields.get("blocks")
         for block in blocks.values() if isinstance(blocks, dict) else ():
             if isinstance(block, dict) and isinstance(block.get("plaintext"), str):
                 yield block["plaintext"]

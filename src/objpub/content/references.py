@@ -5,6 +5,8 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 BY_UID = "resolveuid/"
+# The step of a path that hands the rest to plone.restapi.
+API_STEP = "++api++"
 
 _ADDRESS_AND_SUFFIX = re.compile(r"([^?#]*)(.*)", re.DOTALL)
 _PLACEHOLDER = re.compile(r"\$\{(?:portal_url|navigation_root_url)\}")
@@ -53,6 +55,9 @@ def parse_reference(url: str, site_id: str) -> Reference | None:
     elif not address or _SCHEME.match(address):
         return None
     steps = tuple(filter(None, address.split("/")))
+    # An object's URL in plone.restapi means that object, unless it goes on to an endpoint.
+    if API_STEP in steps and not any(re.match("@[^@]", step) for step in steps):
+        steps = tuple(step for step in steps if step != API_STEP) or (site_id,)
     for at, step in enumerate(steps[:-1]):
         if step in ("resolveuid", "resolveUid"):
             return Reference(origin, steps[at + 1], False, steps[at + 2 :], suffix)

@@ -8,7 +8,7 @@ from selectolax.lexbor import LexborHTMLParser, LexborNode
 
 from objpub.content.markdown import source_of, with_source
 
-_INLINE_TAGS = frozenset({
+INLINE_TAGS = frozenset({
     "a", "abbr", "b", "big", "cite", "code", "del", "em", "font", "i", "ins", "label", "mark",
     "nobr", "s", "small", "span", "strong", "sub", "sup", "u", "wbr",
 })  # fmt: skip
@@ -31,8 +31,8 @@ def plain_text(markup: str) -> str:
     """Return the text of sanitised HTML. Blocks separate words, and inline tags do not."""
     if "<" not in markup:
         return html.unescape(markup)
-    body = _parsed(markup)
-    for block in [each for each in body.traverse() if each.tag not in _INLINE_TAGS][1:]:
+    body = parsed(markup)
+    for block in [each for each in body.traverse() if each.tag not in INLINE_TAGS][1:]:
         block.insert_before(" ")
         block.insert_after(" ")
     return body.text()
@@ -45,7 +45,7 @@ def may_have_hostless_links(markup: str) -> bool:
 
 def rewrite_links(markup: str, rewrite: Callable[[str, bool], str]) -> str:
     """Pass each URL of sanitised HTML through `rewrite(url, is_embedded)`."""
-    body = _parsed(markup)
+    body = parsed(markup)
     is_changed = False
     for name in _URL_ATTRIBUTES:
         for element in body.css(f"[{name}]"):
@@ -79,7 +79,7 @@ def without_styles(markup: str) -> str:
     """
     if "style=" not in markup:
         return markup
-    body = _parsed(markup)
+    body = parsed(markup)
     for element in body.css("[style]"):
         alignment = _ALIGNMENT.search(element.attrs["style"] or "")
         if alignment and element.tag in ("td", "th"):
@@ -88,7 +88,8 @@ def without_styles(markup: str) -> str:
     return body.inner_html or ""
 
 
-def _parsed(markup: str) -> LexborNode:
+def parsed(markup: str) -> LexborNode:
+    """Return the `body` of a document that holds some sanitised HTML."""
     body = LexborHTMLParser("<!doctype html><body>" + markup).body
     assert body is not None
     return body

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from functools import cached_property
 from urllib.parse import quote, unquote, urlsplit
 
+from objpub.content import references
 from objpub.content.types import ContentType
 
 PLONE_FAMILY = "plone"
 RESTAPI_FAMILY = "restapi"
-# The step of a path that hands the rest to plone.restapi.
-API_STEP = "++api++"
+API_STEP = references.API_STEP
 _NEEDS_QUOTING = re.compile(r"[^A-Za-z0-9/_.~-]").search
 
 

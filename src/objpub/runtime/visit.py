@@ -24,6 +24,9 @@ from objpub.runtime.stores import Store
 from objpub.runtime.transaction import Transaction
 from objpub.security.roles import system_principal
 
+# The packages that have objpub's own field managers.
+OWN_MANAGERS = ("objpub.adapters.", "objpub.features.")
+
 
 @dataclass(slots=True)
 class Caller:
@@ -39,6 +42,8 @@ class Caller:
     virtual_root: str = ""
     # The token with which it may write to an object that someone else has locked.
     lock_token: str = ""
+    # Whether its protocol lets every page take children, as plone.restapi does.
+    sees_pages_as_folders: bool = False
 
 
 class _FieldManagers(dict[str, Any]):
@@ -58,7 +63,7 @@ class _FieldManagers(dict[str, Any]):
         manager = self._adapters.queryAdapter(field, IFieldManager)
         self[name] = manager
         factory = self._adapters.lookup((providedBy(field),), IFieldManager)
-        if getattr(factory, "__module__", "").startswith("objpub.adapters."):
+        if getattr(factory, "__module__", "").startswith(OWN_MANAGERS):
             self._shared[name] = manager
         return manager
 

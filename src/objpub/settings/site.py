@@ -71,6 +71,8 @@ class Settings:
     max_html_elements: int = setting(50_000, readers.count)
     limit_html_structure: bool = setting(True, readers.switch)
     max_markdown_bytes: int = setting(512 * 1024, readers.size)
+    max_block_bytes: int = setting(8 * MEBIBYTE, readers.size)
+    max_block_values: int = setting(200_000, readers.count)
     max_nesting: int = setting(64, readers.count)
     max_records: int = setting(10_000, readers.count)
     max_tree_depth: int = setting(100, readers.count)

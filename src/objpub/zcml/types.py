@@ -10,6 +10,7 @@ from zope.interface import Interface
 from zope.schema import TextLine
 
 from objpub.content import vocabularies
+from objpub.content.composed_body import BODY_FIELDS
 from objpub.content.nested_fields import fields_within
 from objpub.content.objects import SITE_TYPE
 from objpub.content.types import DEFAULT_WORKFLOW, RESERVED_FIELDS, ContentType
@@ -80,10 +81,12 @@ class TypeDirective:
         if read and searchable:
             raise ValueError("A field with a read permission cannot be searchable")
         shared = (name,) if language_independent else ()
+        # A page's text and its blocks are two forms of one body.
+        names = BODY_FIELDS if old.has_blocks and name in BODY_FIELDS else (name,)
         self._type = replace(
             old,
-            read_permissions={**old.read_permissions, **({name: read} if read else {})},
-            write_permissions={**old.write_permissions, **({name: write} if write else {})},
+            read_permissions={**old.read_permissions, **{each: read for each in names if read}},
+            write_permissions={**old.write_permissions, **{each: write for each in names if write}},
             also_searchable=old.also_searchable + ((name,) if searchable else ()),
             language_independent=old.language_independent + shared,
         )

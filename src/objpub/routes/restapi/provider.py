@@ -81,6 +81,9 @@ class RestapiProvider(RouteProvider):
     def _recognises(self, path: str) -> bool:
         return bool(MARKED_PATH.search(path))
 
+    def _admit(self, request: Request, route: Route) -> None:
+        request.visit.caller.sees_pages_as_folders = True
+
     def _route_path(self, request: Request, path: str) -> str:
         if PLACE_KEY not in request.environ:
             request.environ[PLACE_KEY] = walk(request.visit, split_path_info(path))

@@ -12,6 +12,7 @@ from objpub.adapters.data import json_value, may_read
 from objpub.adapters.event_dates import zone_first
 from objpub.adapters.stored_values import StoredValueWriter
 from objpub.content import tree
+from objpub.content.composed_body import BODY_FIELDS, composed_body, is_made_of_blocks
 from objpub.content.names import checked_name, name_from_title, normal_name
 from objpub.content.objects import ChangingInPlace, Content
 from objpub.content.types import ContentType
@@ -51,7 +52,7 @@ def create(
         manager.set(
             "creators", [visit.security.principal.name] if visit.security.principal.name else []
         )
-    unknown = _write(visit, content, manager, zone_first(content_type, values))
+    unknown = _write(visit, content, manager, _prepared(content, values))
     for field_name, field in content_type.main_fields.items():
         is_due = field.required and not field.readonly and field_name not in values
         if is_due and is_empty(manager.get(field_name)):
@@ -68,9 +69,17 @@ def add(visit: Visit, parent: Content, content: Content) -> None:
 
 def update(visit: Visit, content: Content, values: Mapping[str, Any]) -> list[str]:
     """Change an object's values. Return the names in `values` that it has no place for."""
-    values = zone_first(content.type_info, values)
+    visit.security.require(EDIT, content)
+    values = _prepared(content, values)
     with changing(visit, content, values):
         return _write(visit, content, visit.adapt(content, IDataManager), values)
+
+
+def _prepared(content: Content, values: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Return the values of a write, adjusted where one field depends on another."""
+    if any(name in values for name in BODY_FIELDS) and (body := composed_body(content)):
+        values = body.values_to_write(values)
+    return zone_first(content.type_info, values)
 
 
 def put_back(
@@ -163,11 +172,22 @@ def require_room(visit: Visit, parent: Content, levels: int = 1) -> None:
     """Require that the user may add to `parent`, and that it can take `levels` more levels."""
     visit.transaction.require_writing()
     visit.security.require(ADD, parent, "add content here")
-    if not parent.type_info.folderish:
+    if not (parent.type_info.folderish or _is_page_with_room(visit, parent)):
         raise Invalid(
             f"{tree.path_of(parent)} is {with_article(parent.portal_type)}, which is not a folder"
         )
     require_depth(visit, parent, levels)
+
+
+def _is_page_with_room(visit: Visit, page: Content) -> bool:
+    """Return whether a page takes children from this caller.
+
+    A client that tells pages from folders is refused a plain page, as it names one by mistake.
+    """
+    if not page.type_info.takes_children:
+        return False
+    has_children = next(tree.children_of(page), None) is not None
+    return visit.caller.sees_pages_as_folders or has_children or is_made_of_blocks(page)
 
 
 def require_depth(visit: Visit, parent: Content, levels: int) -> None:

@@ -11,6 +11,7 @@ from objpub.catalog.extraction import Extraction
 from objpub.catalog.indexes.catalog import Catalog
 from objpub.catalog.indexes.links import LINKS, LinkIndex
 from objpub.content import tree
+from objpub.content.composed_body import adopt_imported_blocks
 from objpub.content.objects import SITE_DOCID, Content
 from objpub.content.types import ContentType
 from objpub.interfaces import IDataManager
@@ -117,6 +118,7 @@ def _apply(visit: Visit, wanted: dict[tuple[str, str], Any]) -> None:
     for docid in sparingly(docs, visit.transaction.release_memory):
         content = visit.repository.objects[docid]
         follow_workflow(visit, content)
+        adopt_imported_blocks(content)
         visit.catalog.reindex(content)
     visit.catalog.flush()
     updated.difference_update(unchanged)

@@ -1,0 +1,1 @@
+"""Pages that are made of blocks, as Volto edits them."""

@@ -1,0 +1,221 @@
+"""Converting sanitised HTML to blocks. What no other block can hold becomes an html block."""
+
+import re
+from collections.abc import Iterator
+from itertools import groupby
+from uuid import NAMESPACE_URL, uuid5
+
+from selectolax.lexbor import LexborNode
+
+from objpub.content import richtext
+from objpub.content.references import BY_UID
+from objpub.features.blocks import slate
+from objpub.features.blocks.rendering import SCALE_NAME
+from objpub.features.blocks.slate import Node
+from objpub.features.blocks.structure import Block, Blocks
+
+# Longer HTML is one html block, as a read converts it and Volto could not edit so many blocks.
+MOST_CONVERTED_TAGS = 10_000
+_DEEPEST = 8
+_TEXT = "-text"
+_SPACES = re.compile(r"[ \t\n\r\f]+")
+_PARAGRAPHS = frozenset({"p", "h1", "h2", "h3", "h4", "blockquote"})
+_PICTURE_BY_UID = re.compile(
+    rf"({BY_UID}\w+)(?:/@@download/image(?:/[^/?#]*)?|/@@images/image(?:/({SCALE_NAME.pattern}))?)?"
+)
+_SIZES = {"mini": "s", "preview": "m"}
+
+
+class _Unconvertible(Exception):
+    """A block other than an html block would lose something of this HTML."""
+
+
+def pieces_of(markup: str) -> list[str]:
+    """Split HTML into its top-level elements. A run of text and inline elements is a paragraph."""
+    return [piece for piece, _ in _pieces(markup)]
+
+
+def converted(markup: str) -> list[Block]:
+    """Return one block for each of the `pieces_of` some HTML."""
+    blocks = []
+    for piece, nodes in _pieces(markup):
+        try:
+            blocks.append(_block(nodes))
+        except _Unconvertible:
+            blocks.append({"@type": "html", "html": piece})
+    return blocks
+
+
+def with_ids(blocks: list[Block], taken: Blocks | None = None) -> Blocks:
+    """Give blocks ids that depend only on what they hold, so that each read gives the same."""
+    found: Blocks = {}
+    for at, block in enumerate(blocks):
+        block_id = str(uuid5(NAMESPACE_URL, f"{at} {block!r}"))
+        while taken and block_id in taken:
+            block_id = str(uuid5(NAMESPACE_URL, block_id))
+        found[block_id] = block
+    return found
+
+
+def _pieces(markup: str) -> Iterator[tuple[str, list[LexborNode]]]:
+    if markup.count("<") > MOST_CONVERTED_TAGS:
+        yield markup, []
+        return
+    for is_inline, run in groupby(_children(richtext.parsed(markup)), _is_inline):
+        nodes = list(run)
+        for group in [nodes] if is_inline else [[each] for each in nodes]:
+            if not all(map(_is_blank, group)):
+                yield "".join(each.html or "" for each in group).strip(" \t\n\r\f"), group
+
+
+def _children(node: LexborNode) -> list[LexborNode]:
+    return list(node.iter(include_text=True))
+
+
+def _is_inline(node: LexborNode) -> bool:
+    return node.tag in (_TEXT, "br", "img") or node.tag in richtext.INLINE_TAGS
+
+
+def _is_blank(node: LexborNode) -> bool:
+    return node.tag == _TEXT and not _SPACES.sub("", node.text_content or "")
+
+
+def _filled(nodes: list[LexborNode]) -> list[LexborNode]:
+    return [each for each in nodes if not _is_blank(each)]
+
+
+def _require(condition: object) -> None:
+    if not condition:
+        raise _Unconvertible
+
+
+def _attributes(node: LexborNode, *allowed: str) -> dict[str, str]:
+    attributes = {name: value or "" for name, value in node.attributes.items()}
+    _require(attributes.keys() <= set(allowed))
+    return attributes
+
+
+def _block(nodes: list[LexborNode]) -> Block:
+    _require(nodes)
+    top = nodes[0]
+    if _is_inline(top):
+        return _picture(nodes) or _slate({"type": "p", "children": _line(nodes, 0)})
+    if top.tag == "table":
+        return _table(top)
+    if top.tag in slate.LISTS:
+        return _slate(_list(top, 0))
+    _require(top.tag in _PARAGRAPHS and not top.attributes)
+    picture = _picture(_children(top)) if top.tag == "p" else None
+    return picture or _slate({"type": top.tag, "children": _line(_unwrapped(_children(top)), 0)})
+
+
+def _slate(node: Node) -> Block:
+    plaintext = " ".join(slate.text_of([node]).split())
+    return {"@type": "slate", "value": [node], "plaintext": plaintext}
+
+
+def _unwrapped(nodes: list[LexborNode]) -> list[LexborNode]:
+    """Return what is in a lone paragraph, which Slate leaves out of a quotation, item or cell."""
+    filled = _filled(nodes)
+    is_wrapped = len(filled) == 1 and filled[0].tag == "p" and not filled[0].attributes
+    return _children(filled[0]) if is_wrapped else nodes
+
+
+def _line(nodes: list[LexborNode], depth: int) -> list[Node]:
+    """Return the children of a paragraph, without the spaces at its ends."""
+    children = _inlines(nodes, depth)
+    children[0]["text"] = children[0]["text"].lstrip(" ")
+    children[-1]["text"] = children[-1]["text"].rstrip(" ")
+    return children
+
+
+def _inlines(nodes: list[LexborNode], depth: int) -> list[Node]:
+    """Return inline nodes as Slate has them: with a text before, between and after the elements."""
+    _require(depth < _DEEPEST)
+    children: list[Node] = [{"text": ""}]
+    for node in nodes:
+        if node.tag == _TEXT:
+            text = _SPACES.sub(" ", node.text_content or "")
+            children[-1]["text"] += text.lstrip(" ") if children[-1]["text"][-1:] == "\n" else text
+        elif node.tag == "br":
+            _attributes(node)
+            children[-1]["text"] += "\n"
+        else:
+            inner = _inlines(_children(node), depth + 1)
+            children += [_inline(node) | {"children": inner}, {"text": ""}]
+    return children
+
+
+def _inline(node: LexborNode) -> Node:
+    if node.tag == "a":
+        data = _attributes(node, "href", "title", "target")
+        _require(data.get("href"))
+        return {"type": "link", "data": {"url": data.pop("href"), **data}}
+    _require(node.tag in slate.INLINE and not node.attributes)
+    # Volto writes both kinds of struck text as `del`.
+    return {"type": "del" if node.tag == "s" else node.tag}
+
+
+def _list(node: LexborNode, depth: int) -> Node:
+    items = _filled(_children(node))
+    _require(items and depth < _DEEPEST and not node.attributes)
+    children = []
+    for item in items:
+        _require(item.tag == "li" and not item.attributes)
+        inner = _children(item)
+        lists: list[Node] = []
+        while inner and (inner[-1].tag in slate.LISTS or _is_blank(inner[-1])):
+            if (last := inner.pop()).tag != _TEXT:
+                lists.insert(0, _list(last, depth + 1))
+        children += [{"type": "li", "children": _line(_unwrapped(inner), depth)}, *lists]
+    return {"type": node.tag, "children": children}
+
+
+def _picture(nodes: list[LexborNode]) -> Block | None:
+    """Return an image block if the nodes are one picture, with or without a link around it."""
+    filled = _filled(nodes)
+    anchor = filled[0] if len(filled) == 1 and filled[0].tag == "a" else None
+    filled = _filled(_children(anchor)) if anchor else filled
+    if len(filled) != 1 or filled[0].tag != "img":
+        return None
+    details = _attributes(filled[0], "src", "alt", "title", "width", "height")
+    url = details.pop("src", "")
+    block: Block = {"@type": "image", "url": url, "alt": "", **details}
+    if match := _PICTURE_BY_UID.fullmatch(url):
+        block["url"] = match[1]
+        block |= {"scale": match[2], "size": _SIZES.get(match[2], "l")} if match[2] else {}
+    else:
+        # Volto would add the view of a picture to any other address within the site.
+        _require(url.startswith(("http://", "https://", "data:")) and "/@@" not in url)
+    if anchor:
+        link = _attributes(anchor, "href", "target")
+        _require("/" in link.get("href", "") and link.get("target") in (None, "_blank"))
+        block |= {"href": [{"@id": link["href"]}], "openLinkInNewTab": "target" in link}
+    return block
+
+
+def _table(node: LexborNode) -> Block:
+    """Convert a plain grid of cells. Volto shows header cells only in the first row."""
+    sections = _filled(_children(node))
+    _require(all(each.tag in ("thead", "tbody") for each in sections))
+    rows = [row for section in sections for row in _filled(_children(section))]
+    grid = [_filled(_children(row)) for row in rows]
+    _require(len({len(cells) for cells in grid}) == 1 and grid[0])
+    _require(not any(each.attributes for each in (node, *sections, *rows)))
+    has_header = grid[0][0].tag == "th"
+    values = [] if has_header else [[[{"text": ""}] for _ in grid[0]]]
+    for cells in grid:
+        _require(all(c.tag == ("td" if values else "th") and not c.attributes for c in cells))
+        values.append([_line(_unwrapped(_children(cell)), 0) for cell in cells])
+    table = {"celled": True, "fixed": True, "hideHeaders": not has_header}
+    rows_of_block = [_row(at, cells) for at, cells in enumerate(values)]
+    return {"@type": "slateTable", "table": table | {"rows": rows_of_block}}
+
+
+def _row(number: int, lines: list[list[Node]]) -> Block:
+    kind = "data" if number else "header"
+    cells = [
+        {"key": f"r{number}c{at}", "type": kind, "value": [{"type": "p", "children": line}]}
+        for at, line in enumerate(lines)
+    ]
+    return {"key": f"r{number}", "cells": cells}

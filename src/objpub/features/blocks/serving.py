@@ -1,0 +1,113 @@
+"""Turning stored blocks into those that one reader is served. No target is loaded for this."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from objpub.adapters.link_targets import LinkResolver
+from objpub.catalog.brains import Brain
+from objpub.content.objects import Content
+from objpub.features.blocks.structure import (
+    TEASER,
+    TEASER_TEXTS,
+    Block,
+    Blocks,
+    is_reference,
+    mappings,
+    rebuilt,
+    rewrite_own_links,
+    string,
+    type_of,
+    url_in,
+)
+from objpub.features.blocks.transforms import transforms
+from objpub.features.blocks.withholding import withhold
+from objpub.runtime.visit import Visit, current_visit
+from objpub.services.media.picture_links import image_field, image_scales
+
+Summarize = Callable[[Brain], dict[str, Any]]
+
+
+def short_summary(brain: Brain) -> dict[str, Any]:
+    """Return the texts that a teaser shows of its target."""
+    row = brain.column_values
+    return {
+        "@type": row["portal_type"],
+        "title": row["title"],
+        "description": row["description"],
+        "head_title": brain.details.get("head_title"),
+        "review_state": row["review_state"],
+    }
+
+
+def summary_with_pictures(brain: Brain) -> dict[str, Any]:
+    scales = image_scales(current_visit(), brain)
+    return short_summary(brain) | {"image_field": image_field(scales), "image_scales": scales}
+
+
+class BlockServer:
+    """The server of one page's blocks to the visit's user.
+
+    `summarize` describes a target. Its `image_scales` go to whatever links to that target.
+    """
+
+    def __init__(self, visit: Visit, page: Content, summarize: Summarize) -> None:
+        self._visit = visit
+        self._page = page
+        self._summarize = summarize
+        self._resolver = LinkResolver(visit, page.docid)
+        self._own = transforms(visit, "serve")
+        self._brains: dict[str, Brain | None] = {}
+        self._summaries: dict[int, dict[str, Any]] = {}
+
+    def served(self, blocks: Mapping[str, Any]) -> Blocks:
+        """Return blocks with current URLs, fresh teasers, and nothing of hidden targets."""
+        # Hiding comes first, as the holder of a link needs to see that link as it is stored.
+        shown = rebuilt(blocks, self._without_hidden)
+        return rebuilt(rebuilt(shown, self._refreshed), self._with_urls)
+
+    def _without_hidden(self, part: Block, block_id: str) -> Block:
+        withhold(part, lambda url: self._target(url) is None)
+        return part
+
+    def _refreshed(self, part: Block, block_id: str) -> Block:
+        if type_of(part) == TEASER and (summary := self._summary(url_in(part.get("href")))):
+            url = url_in(part["href"])
+            first, *others = mappings(part["href"]) or [{}]
+            part["href"] = [first | summary | {"@id": url}, *others]
+            if not part.setdefault("overwrite", True):
+                part |= {key: summary.get(key) for key in TEASER_TEXTS}
+        urls = (part["@id"] if is_reference(part) else None, part.get("url"), part.get("href"))
+        for url in filter(None, map(string, (*urls, part.get("preview_image")))):
+            if scales := self._summary(url).get("image_scales"):
+                part["image_scales"] = self._visit.budget.add(scales)
+                break
+        return part
+
+    def _with_urls(self, part: Block, block_id: str) -> Block:
+        # A teaser's reference stays the object's URL, to which Volto adds the path of a scale.
+        rewrite_own_links(part, self._resolver.served if is_reference(part) else self._link)
+        serve = self._own.get(type_of(part))
+        return serve(part, self._page) if serve else part
+
+    def _link(self, url: str, is_embedded: bool) -> str:
+        """Return a link's URL. As in Plone, a visitor's link to a File is its download."""
+        brain = None if self._visit.security.user else self._target(url)
+        is_download = brain is not None and brain.type_info.name == "File"
+        return self._resolver.served(url, is_embedded or is_download)
+
+    def _target(self, url: str) -> Brain | None:
+        """Return the brain that a URL leads to, if the user may see it."""
+        if url not in self._brains:
+            self._visit.budget.pace()
+            catalog = self._visit.catalog
+            target = self._resolver.target(url)
+            is_shown = target is not None and target.docid in catalog.listable
+            self._brains[url] = catalog.brains.brain(target.docid) if target and is_shown else None
+        return self._brains[url]
+
+    def _summary(self, url: str) -> dict[str, Any]:
+        if (brain := self._target(url)) is None:
+            return {}
+        if brain.docid not in self._summaries:
+            self._summaries[brain.docid] = self._summarize(brain)
+        return self._summaries[brain.docid]
