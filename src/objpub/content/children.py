@@ -80,6 +80,10 @@ class Children(Persistent):
         for number, each in enumerate(moved, 1):
             self._put(each, floor + number * step, self._folder in each.placements)
 
+    def take_place(self, child: Content, position: int) -> None:
+        """Give a child the position of another, as one step of permuting several."""
+        self._put(child, position)
+
     def put_back(self, child: Content, position: int) -> None:
         """Move a child that was just added to a position that it once had."""
         self.put_before(child, self._first_from(position, child))

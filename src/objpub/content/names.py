@@ -16,6 +16,7 @@ _DERIVED_LENGTH = 80
 _RESERVED = frozenset({".", "..", "content_status_modify", "resolveuid"})
 _FORBIDDEN = re.compile(r"[/\\\x00-\x1f\x7f]")
 _EXTENSION = re.compile(r"(.+?)(\.[a-z][a-z0-9]{1,4}|\.7z)")
+_ANY_EXTENSION = re.compile(r"(.+)(\.[a-z0-9_]{1,4})")
 
 
 def normal_name(name: str) -> str:
@@ -64,7 +65,30 @@ def name_from_title(title: str, fallback: str, taken: Container[str]) -> str:
     text = anyascii(unicodedata.normalize("NFC", title)).lower().replace("'", "").strip()
     stem, extension = match.groups() if (match := _EXTENSION.fullmatch(text)) else (text, "")
     stem = "-".join(re.findall("[a-z0-9]+", stem))[:_DERIVED_LENGTH].rstrip("-") or fallback
-    return _first_free(lambda n: f"{stem}-{n}{extension}" if n else stem + extension, taken)
+    return _first_free(
+        lambda n: f"{stem}-{n}{extension}" if n else stem + extension, taken.__contains__
+    )
+
+
+def plone_name(title: str, fallback: str, is_taken: Callable[[str], bool]) -> str:
+    """Make a free id from a title or a filename, as Plone does."""
+    stem, extension = _plone_parts(title)
+    stem = stem or fallback
+    return _first_free(lambda n: f"{stem}-{n}{extension}" if n else stem + extension, is_taken)
+
+
+def plone_slug(text: str) -> str:
+    """Return a text as Plone would have it in a URL, which may be empty."""
+    stem, extension = _plone_parts(text)
+    return stem and stem + extension
+
+
+def _plone_parts(text: str) -> tuple[str, str]:
+    """Return a stem and an extension. Unlike `name_from_title`, Plone keeps underscores."""
+    plain = anyascii(normal_name(text[: 4 * MAX_LENGTH])).lower().strip().lstrip("_")
+    stem, extension = match.groups() if (match := _ANY_EXTENSION.fullmatch(plain)) else (plain, "")
+    words = re.findall("[a-z0-9_]+", re.sub("['\"]", "", stem))
+    return "-".join(words)[: MAX_LENGTH - 16].rstrip("-"), extension
 
 
 def slug(text: str) -> str:
@@ -79,7 +103,7 @@ def unique_name(text: str, taken: Container[str]) -> str:
     """
     stem = slug(text) or "object"
     stem = f"n{stem}" if stem.isdigit() else stem
-    return _first_free(lambda n: f"{stem}-{n}" if n else stem, taken)
+    return _first_free(lambda n: f"{stem}-{n}" if n else stem, taken.__contains__)
 
 
 def snake_case(name: str) -> str:
@@ -102,12 +126,14 @@ def name_for_copy(name: str, taken: Container[str]) -> str:
     if name not in taken:
         return name
     stem = re.sub("^copy[0-9]*_of_", "", name)
-    return _first_free(lambda n: f"copy{n + 1 if n else ''}_of_{stem}"[:MAX_LENGTH], taken)
+    return _first_free(
+        lambda n: f"copy{n + 1 if n else ''}_of_{stem}"[:MAX_LENGTH], taken.__contains__
+    )
 
 
-def _first_free(numbered: Callable[[int], str], taken: Container[str]) -> str:
+def _first_free(numbered: Callable[[int], str], is_taken: Callable[[str], bool]) -> str:
     def is_free(number: int) -> bool:
-        return numbered(number) not in taken and numbered(number) not in _RESERVED
+        return not is_taken(numbered(number)) and numbered(number) not in _RESERVED
 
     # Gallop, then bisect: the 100,000th "Untitled" must not try every name before it.
     used = -1

@@ -5,9 +5,14 @@ Places are counted among the children that the user may list.
 
 from collections.abc import Sequence
 
+from pyroaring import BitMap
+
+from objpub.catalog.brains import Brain
+from objpub.catalog.definitions import POSITION, position_key
 from objpub.content import tree
 from objpub.content.objects import Content
 from objpub.errors import NotFound
+from objpub.runtime.memory import sparingly
 from objpub.runtime.visit import Visit
 from objpub.security.roles import EDIT
 from objpub.services.content import moving, search
@@ -53,6 +58,55 @@ def set_index(visit: Visit, content: Content, index: int) -> None:
         tree.children(folder).put_before(content, there)
     else:
         tree.children(folder).put_after(content, there)
+
+
+def shift(visit: Visit, content: Content, steps: int) -> None:
+    """Move an object up or down among its siblings, and no further than the ends."""
+    set_index(visit, content, max(len(_siblings_before(visit, content)) + steps, 0))
+
+
+def rearrange(visit: Visit, folder: Content, docids: Sequence[int]) -> None:
+    """Put some of a folder's children in this order, in the places that they have between them."""
+    _require_right(visit, folder)
+    objects = visit.repository.objects
+    release = visit.transaction.release_memory
+    positions = sorted(objects[docid].folder_position for docid in sparingly(docids, release))
+    for docid, position in zip(sparingly(docids, release), positions, strict=True):
+        if objects[docid].folder_position != position:
+            tree.children(folder).take_place(objects[docid], position)
+
+
+def sort_children(visit: Visit, folder: Content, index: str, *, descending: bool) -> None:
+    """Put a folder's children in the order of a catalog index."""
+    _require_right(visit, folder)
+    query = {"path": {"query": tree.path_of(folder), "depth": 1}, "sort_on": index}
+    docids = search.docids_of(search.find(visit, query))
+    rearrange(visit, folder, docids[::-1] if descending else docids)
+
+
+def neighbours(visit: Visit, content: Content) -> tuple[Brain | None, Brain | None]:
+    """Return the listable siblings just before and just after an object."""
+    catalog = visit.catalog
+    before = _siblings_before(visit, content)
+    after = _siblings(visit, content) - before - BitMap([content.docid])
+
+    def nearest(docs: BitMap, reverse: bool) -> Brain | None:
+        entry = next(catalog.indexes[POSITION].walk(docs, 0, reverse), None) if docs else None
+        return catalog.brains.brain(entry[1]) if entry else None
+
+    return nearest(before, reverse=True), nearest(after, reverse=False)
+
+
+def _siblings(visit: Visit, content: Content) -> BitMap:
+    folder = moving.parent_of(content, "reorder")
+    return visit.catalog.indexes.paths.children(folder.docid) & visit.catalog.listable
+
+
+def _siblings_before(visit: Visit, content: Content) -> BitMap:
+    folder = moving.parent_of(content, "reorder")
+    first = position_key(folder.docid, 0)
+    last = position_key(folder.docid, content.folder_position - 1)
+    return visit.catalog.indexes[POSITION].applyInRange(first, last) & visit.catalog.listable
 
 
 def move_before(

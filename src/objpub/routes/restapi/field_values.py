@@ -1,0 +1,245 @@
+"""An object's fields in plone.restapi's forms, read through its IDataManager."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cached_property
+from typing import Any
+from urllib.parse import quote
+
+from zope import schema
+
+from objpub.adapters.data import ReadableFields, json_value, may_read
+from objpub.content import fields
+from objpub.content.files import StoredFile
+from objpub.content.jsonvalues import to_json
+from objpub.content.objects import Content
+from objpub.content.schemas import ICollection, IMetadata, IVersioned
+from objpub.content.types import ContentType
+from objpub.interfaces import IDataManager
+from objpub.parsing.dates import iso
+from objpub.publishing.request import Request
+from objpub.routes.restapi.summaries import Summaries
+from objpub.routes.restapi.type_profiles import profile_of
+from objpub.routes.restapi.urls import url_of
+from objpub.runtime.visit import Visit
+from objpub.services.media.picture_links import picture_json
+
+_Form = Callable[["FieldValues", str], Any]
+
+# Plone serves these as "" while they are empty, and any other text as null.
+_NEVER_NULL = (IMetadata["title"], IMetadata["description"], IMetadata["rights"])
+_COLUMN_TITLES = {"ModificationDate": "Last modified"}
+
+
+class FieldValues:
+    """The values of one object, as far as the user may read them."""
+
+    def __init__(self, request: Request, content: Content) -> None:
+        self._request = request
+        self._visit = request.visit
+        self._content = content
+        self._manager = request.visit.adapt(content, IDataManager)
+        self._plan = _plan_of(request.visit, content.type_info)
+
+    def all(self) -> dict[str, Any]:
+        """Return the fields that Plone's type has, and any others that hold a value."""
+        content = self._content
+        plan = self._plan
+        names = list(ReadableFields(self._visit, content).names)
+        names += [
+            name
+            for name in plan.always_served
+            if name not in names and may_read(self._visit, content, name)
+        ]
+        if content.type_info.has_blocks and "text" in names and vars(content).get("blocks"):
+            # It only repeats the blocks.
+            names.remove("text")
+        forms = plan.forms
+        data = {name: forms.get(name, FieldValues._imported)(self, name) for name in names}
+        for name in plan.served_when_set:
+            if not data.get(name):
+                data.pop(name, None)
+        return data
+
+    def is_served_as(self, name: str, value: Any) -> bool:
+        """Say whether a value is the one that the user gets for a field."""
+        content = self._content
+        is_known = name in self._plan.forms or name in content.imported_fields
+        if not (is_known and may_read(self._visit, content, name)):
+            return False
+        return bool(value == self._plan.forms.get(name, FieldValues._imported)(self, name))
+
+    @cached_property
+    def _url(self) -> str:
+        return url_of(self._request, self._content)
+
+    def _plain(self, name: str) -> Any:
+        return json_value(self._manager, name)
+
+    def _optional_text(self, name: str) -> Any:
+        value = json_value(self._manager, name)
+        return None if value == "" else value
+
+    def _change_note(self, name: str) -> str:
+        # A note belongs to one change, so the next form starts without it.
+        return ""
+
+    def _layout(self, name: str) -> Any:
+        return json_value(self._manager, name) or profile_of(self._content.type_info).layout
+
+    def _blocks(self, name: str) -> Any:
+        return json_value(self._manager, name) or {}
+
+    def _blocks_layout(self, name: str) -> Any:
+        return json_value(self._manager, name) or {"items": []}
+
+    def _language(self, name: str) -> Any:
+        code = json_value(self._manager, name)
+        return {"title": code, "token": code} if code and isinstance(code, str) else code
+
+    def _columns(self, name: str) -> Any:
+        columns = json_value(self._manager, name) or ()
+        return [{"title": _COLUMN_TITLES.get(each, each), "token": each} for each in columns]
+
+    def _rich_text(self, name: str) -> Any:
+        markup = json_value(self._manager, name)
+        if markup and isinstance(markup, str):
+            return {"content-type": "text/html", "data": markup, "encoding": "utf-8"}
+        return markup or None
+
+    def _moment(self, name: str) -> Any:
+        served = json_value(self._manager, name)
+        if not isinstance(served, str) or served.endswith("+00:00"):
+            return served
+        try:
+            return iso(datetime.fromisoformat(served).astimezone(UTC))
+        except (ValueError, OverflowError):
+            return served
+
+    def _file(self, name: str) -> Any:
+        stored = self._manager.get(name)
+        if not isinstance(stored, StoredFile):
+            return json_value(self._manager, name)
+        return {
+            "content-type": stored.content_type,
+            "download": f"{self._url}/@@download/{quote(name)}",
+            "filename": stored.filename,
+            "size": stored.size,
+        }
+
+    def _picture(self, name: str) -> Any:
+        stored = self._manager.get(name)
+        if not isinstance(stored, StoredFile):
+            return json_value(self._manager, name)
+        return picture_json(self._visit, self._url, name, stored)
+
+    def _imported(self, name: str) -> Any:
+        stored = self._manager.get(name)
+        is_picture = isinstance(stored, StoredFile) and stored.content_type.startswith("image/")
+        return self._picture(name) if is_picture else self._file(name)
+
+    def _relations(self, name: str) -> Any:
+        served = json_value(self._manager, name)
+        if isinstance(served, list):
+            return [self._reference(each) for each in served]
+        return self._reference(served)
+
+    def _reference(self, served: Any) -> Any:
+        """Turn a target, as a manager serves it, into a summary."""
+        visit = self._visit
+        uid = served.get("uid") if isinstance(served, Mapping) else None
+        docid = visit.repository.docids.get(uid) if isinstance(uid, str) else None
+        if docid is None or docid not in visit.catalog.listable:
+            return served
+        summary = Summaries(self._request).reference(visit.catalog.brains.brain(docid))
+        return visit.budget.add(summary | {"UID": uid})
+
+    def _choice(self, name: str) -> Any:
+        served = json_value(self._manager, name)
+        if served is None:
+            return None
+        stored = self._manager.get(name)
+        vocabulary = self._vocabulary(self._content.type_info.fields[name])
+        return _term(vocabulary, stored) if served == to_json(stored) else served
+
+    def _choices(self, name: str) -> Any:
+        served = json_value(self._manager, name)
+        stored = self._manager.get(name)
+        if not served or served != to_json(stored):
+            return served
+        vocabulary = self._vocabulary(self._content.type_info.fields[name].value_type)
+        ordered = sorted(stored, key=str) if isinstance(stored, set | frozenset) else stored
+        return [_term(vocabulary, each) for each in ordered]
+
+    def _vocabulary(self, field: Any) -> Any:
+        """Return a choice's vocabulary, or None if its add-on has not registered it."""
+        try:
+            return field.bind(self._content).vocabulary
+        except LookupError:
+            return None
+
+
+def _term(vocabulary: Any, value: Any) -> Any:
+    """Return a value with its token and title, or alone if the vocabulary has no such term."""
+    try:
+        term = vocabulary.getTerm(value)
+        token = term.token
+    except (LookupError, AttributeError):
+        return to_json(value)
+    return {"title": str(getattr(term, "title", None) or token), "token": token}
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """How one type's fields are served, which is worked out once."""
+
+    forms: Mapping[str, _Form]
+    always_served: tuple[str, ...]
+    served_when_set: tuple[str, ...]
+
+
+def _plan_of(visit: Visit, content_type: ContentType) -> _Plan:
+    key = (_Plan, content_type.name)
+    if key not in visit.model.memo:
+        profile = profile_of(content_type)
+        blocks = ("blocks", "blocks_layout") if content_type.has_blocks else ()
+        always = ("layout", *profile.always_served, *blocks)
+        visit.model.memo[key] = _Plan(
+            {name: _form_of(content_type, name) for name in content_type.fields},
+            tuple(name for name in always if name in content_type.extra_fields),
+            profile.served_when_set + (("text",) if blocks else ()),
+        )
+    return visit.model.memo[key]
+
+
+_FORMS_BY_KIND: tuple[tuple[type, _Form], ...] = (
+    (fields.RichText, FieldValues._rich_text),
+    (fields.Image, FieldValues._picture),
+    (fields.File, FieldValues._file),
+    (fields.RelationList, FieldValues._relations),
+    (fields.Blocks, FieldValues._blocks),
+    (fields.BlocksLayout, FieldValues._blocks_layout),
+    (schema.Datetime, FieldValues._moment),
+    (schema.Choice, FieldValues._choice),
+    (schema.Text, FieldValues._optional_text),
+)
+_FORMS_BY_FIELD: tuple[tuple[Any, _Form], ...] = (
+    *((field, FieldValues._plain) for field in _NEVER_NULL),
+    (IMetadata["language"], FieldValues._language),
+    (IVersioned["changeNote"], FieldValues._change_note),
+    (ICollection["customViewFields"], FieldValues._columns),
+)
+
+
+def _form_of(content_type: ContentType, name: str) -> _Form:
+    field = content_type.fields[name]
+    if name == "layout" and name in content_type.extra_fields:
+        return FieldValues._layout
+    if isinstance(field, schema.Collection) and isinstance(field.value_type, schema.Choice):
+        return FieldValues._choices
+    forms = (
+        *(form for known, form in _FORMS_BY_FIELD if field is known),
+        *(form for kind, form in _FORMS_BY_KIND if isinstance(field, kind)),
+    )
+    return forms[0] if forms else FieldValues._plain

@@ -1,0 +1,44 @@
+"""How Plone's Volto distribution has the built-in types, where that differs from our schemas."""
+
+from dataclasses import dataclass
+
+from objpub.content.extras import PREVIEW_LINK
+from objpub.content.objects import SITE_TYPE
+from objpub.content.types import ContentType
+
+_PREVIEW = (PREVIEW_LINK, "preview_caption_link")
+_PAGE = ("nav_title", *_PREVIEW)
+
+
+@dataclass(frozen=True)
+class TypeProfile:
+    """What plone.restapi's clients expect of a type."""
+
+    # The view of an object that has chosen none.
+    layout: str = "view"
+    # Fields that this family requires, though the others do not.
+    required: tuple[str, ...] = ()
+    # Rarely used fields that answers always have.
+    always_served: tuple[str, ...] = ()
+    # Fields that Plone's type lacks, which answers have only while they hold a value.
+    served_when_set: tuple[str, ...] = ()
+    # The field that holds the file which the object is.
+    primary_file: str | None = None
+
+
+_PROFILES = {
+    SITE_TYPE: TypeProfile("document_view", ("title",), (), ("exclude_from_nav",)),
+    "Collection": TypeProfile("listing_view", ("title",)),
+    "Document": TypeProfile("document_view", ("title",), _PAGE, ("table_of_contents",)),
+    "Event": TypeProfile("event_view", ("title",), _PAGE, ("timezone",)),
+    "File": TypeProfile("file_view", ("file",), _PREVIEW, ("exclude_from_nav",), "file"),
+    "Folder": TypeProfile("listing_view", ("title",)),
+    "Image": TypeProfile("image_view", ("image",), (), ("exclude_from_nav",), "image"),
+    "Link": TypeProfile("link_redirect_view", ("title", "remoteUrl"), _PAGE, ("relatedItems",)),
+    "News Item": TypeProfile("newsitem_view", ("title",), _PAGE, ("image", "image_caption")),
+}
+_PLAIN = TypeProfile()
+
+
+def profile_of(content_type: ContentType) -> TypeProfile:
+    return _PROFILES.get(content_type.name, _PLAIN)
