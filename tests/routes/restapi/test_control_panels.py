@@ -32,10 +32,10 @@ def test_each_panel_takes_back_what_it_gave_and_refuses_bad_values(site, manager
     page = {"title": "Page", "token": "Document"}
     manager.patch("/@controlpanels/navigation", {"displayed_types": [page], "root": "/"})
     assert manager.warnings == ["Skipped 'root', which this panel does not have"]
-    assert (
-        manager.get("/@controlpanels/navigation")["data"]["displayed_types"][0]["token"]
-        == "Document"
-    )
+    panel = manager.get("/@controlpanels/navigation")
+    assert panel["data"]["displayed_types"] == [page]
+    offered = panel["schema"]["properties"]["displayed_types"]["items"]["vocabulary"]["@id"]
+    assert page in manager.get(offered)["items"]
     assert manager.get("/@registry/plone.displayed_types") == ["Document"]
 
     before = database(site).lastTransaction()
@@ -45,7 +45,7 @@ def test_each_panel_takes_back_what_it_gave_and_refuses_bad_values(site, manager
         ("site", {"site_title": "", "site_logo": "x"}, ("is required", "expected filenameb64")),
         ("site", {"site_logo": f"filenameb64:;datab64:{b64(b'text')}"}, ("not an image",)),
         ("mail", {"smtp_host": "a b", "smtp_port": 0}, ("not a host", "at least 1")),
-        ("mail", {"email_from_address": "x", "email_from_name": "a\nb"}, ("not an", "single")),
+        ("mail", {"email_from_address": "x", "email_from_name": "a\x0bb"}, ("not an", "single")),
         ("imaging", {"allowed_sizes": ["12x8 1:1"], "quality": 96}, ("not a name", "at most")),
         ("imaging", {"allowed_sizes": ["a 1:1", "a 2:2"]}, ("twice",)),
         ("language", {"default_language": "de"}, ("available languages",)),

@@ -52,7 +52,7 @@ def state_name() -> Name:
     return Name("plone.app.vocabularies.WorkflowStates", _check_state)
 
 
-def names(item: Name, title: str, description: str, **options: Any) -> Any:
+def names(item: Any, title: str, description: str, **options: Any) -> Any:
     """Make a field for several names."""
     options = {"required": False, "default": (), "max_length": _MOST_NAMES} | options
     return schema.Tuple(title=title, description=description, value_type=item, **options)

@@ -28,6 +28,7 @@ Disallow: /search
 Disallow: /login
 """
 _HOST_NAME = re.compile(r"[\w-]{1,63}(\.[\w-]{1,63})*\.?", re.ASCII)
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _MOST_SCALES = 30
 
 
@@ -46,6 +47,12 @@ def _is_host(text: str) -> bool:
             ip_address(text)
     except ValueError:
         raise Refusal(f"{shown(text)} is not a host name or an IP address") from None
+    return True
+
+
+def _fits_a_header(text: str) -> bool:
+    if _CONTROL.search(text):
+        raise Refusal("must be a single line without control characters")
     return True
 
 
@@ -101,7 +108,7 @@ class ILanguagePreferences(Interface):
         default=("en",),
     )
 
-    @invariant  # type: ignore[untyped-decorator]
+    @invariant
     def default_is_available(values: Any) -> None:
         if values.default_language not in values.available_languages:
             raise Invalid("must be one of the available languages", "default_language")
@@ -225,6 +232,7 @@ class IMailPreferences(Interface):
             description="The name of the sender of the site's mail.",
             required=False,
             max_length=255,
+            constraint=_fits_a_header,
         ),
     )
     email_from_address = from_settings(

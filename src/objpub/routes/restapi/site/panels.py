@@ -92,7 +92,7 @@ def _for_form(error: Invalid, fields: Mapping[str, Any]) -> RestError:
     """Put the faults in the message as a list, from which Volto shows each at its field."""
     if isinstance(error, InvalidFields):
         faults = [{"field": key, "message": text} for key, text in error.by_attribute.items()]
-    elif error.field in fields:
+    elif error.field and error.field in fields:
         faults = [{"field": error.field, "message": error.reason}]
     else:
         faults = [{"message": error.message}]

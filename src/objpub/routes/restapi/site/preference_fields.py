@@ -4,33 +4,38 @@ from typing import Any
 
 from zope import schema
 
+from objpub.publishing.jsonschema import Schema
 from objpub.publishing.request import Request
-from objpub.routes.restapi.urls import endpoint_url
+from objpub.routes.restapi.editing.field_schemas import FieldSchemas, term_title
+from objpub.routes.restapi.editing.terms import VOCABULARIES, Wanted
 from objpub.services.preferences import changing
 from objpub.services.preferences.fields import Name, Picture
 
-# Each kind of field, the most special first, with its JSON type, its `factory` and its widget.
-_KINDS: tuple[tuple[Any, str, str, str], ...] = (
-    (Name | schema.Choice, "string", "Choice", ""),
-    (Picture, "string", "File", ""),
-    (schema.Password, "string", "Password", "password"),
-    (schema.TextLine, "string", "Text line (String)", ""),
-    (schema.Text, "string", "Text", "textarea"),
-    (schema.Bool, "boolean", "Yes/No", ""),
-    (schema.Int, "integer", "Integer", ""),
-    (schema.Float, "number", "Floating-point number", ""),
-    (schema.Tuple, "array", "Tuple", ""),
-    (schema.List, "array", "List", ""),
-)
+
+class _PreferenceSchemas(FieldSchemas):
+    """A describer of fields that also knows those which only preferences have."""
+
+    def of(self, field: Any, name: str) -> Schema:
+        if isinstance(field, Name | Picture):
+            words = {"title": field.title, "description": field.description}
+            if isinstance(field, Name):
+                return super().of(schema.Choice(vocabulary=field.vocabulary_name, **words), name)
+            return super().of(schema.TextLine(**words), name)
+        return super().of(field, name)
+
+    def source(self, name: str) -> Schema:
+        """Point at nothing, as @sources serves only the fields of content."""
+        return {}
 
 
-def schema_of(request: Request, name: str) -> dict[str, Any]:
-    panels = request.visit.app.panels
-    field = panels.fields[name]
-    described = _schema(request, field)
-    if panels.defaults[name] not in (None, "") and not isinstance(field, schema.Password):
-        described["default"] = panels.defaults[name]
-    return described
+def schema_of(request: Request, name: str) -> Schema:
+    visit = request.visit
+    field = visit.app.panels.fields[name]
+    default = visit.app.panels.defaults[name]
+    described = _PreferenceSchemas(visit.site, visit.links.site).of(field, name)
+    described.pop("default", None)
+    has_default = default not in (None, "") and not isinstance(field, schema.Password)
+    return described | {"default": default} if has_default else described
 
 
 def is_required(field: Any) -> bool:
@@ -42,62 +47,29 @@ def form_value(request: Request, name: str) -> Any:
     """Return a preference's value, in which each choice has a token and a title."""
     field = request.visit.app.panels.fields[name]
     value = changing.served(request.visit, name)
-    if isinstance(value, list):
-        return [_with_title(request, field.value_type, each) for each in value]
-    return _with_title(request, field, value)
+    is_list = isinstance(value, list)
+    item = field.value_type if is_list else field
+    if value is None or not isinstance(item, Name | schema.Choice):
+        return value
+    terms = _terms(request, item)
+    # What was chosen may have gone since, such as a type.
+    chosen = [terms.get(each, (str(each), str(each))) for each in (value if is_list else [value])]
+    titled = [{"title": title, "token": token} for token, title in chosen]
+    return titled if is_list else titled[0]
 
 
 def without_titles(value: Any) -> Any:
-    """Turn what `form_value` gives, or a list of it, back into plain tokens."""
+    """Turn what `form_value` gives back into plain tokens."""
     if isinstance(value, list):
         return [without_titles(each) for each in value]
-    return value["token"] if isinstance(value, dict) and "token" in value else value
+    is_term = isinstance(value, dict) and isinstance(value.get("token"), str)
+    return value["token"] if is_term else value
 
 
-def _schema(request: Request, field: Any) -> dict[str, Any]:
-    _, json_type, factory, widget = next(kind for kind in _KINDS if isinstance(field, kind[0]))
-    described = {
-        "description": field.description,
-        "factory": factory,
-        "title": field.title,
-        "type": json_type,
-    }
-    if widget:
-        described["widget"] = widget
+def _terms(request: Request, field: Any) -> dict[Any, tuple[str, str]]:
+    """Return the token and the title of each value that a field offers."""
     if isinstance(field, Name):
-        url = endpoint_url(request, None, "@vocabularies", field.vocabulary_name)
-        described["vocabulary"] = {"@id": url}
-    elif isinstance(field, schema.Choice):
-        titles = _titles(request, field)
-        described |= {
-            "choices": list(titles.items()),
-            "enum": list(titles),
-            "enumNames": list(titles.values()),
-        }
-    elif json_type == "array":
-        described |= {
-            "additionalItems": True,
-            "items": _schema(request, field.value_type),
-            "uniqueItems": isinstance(field.value_type, Name),
-        }
-    elif json_type in ("integer", "number"):
-        bounds = {"minimum": field.min, "maximum": field.max}
-        described |= {key: bound for key, bound in bounds.items() if bound is not None}
-    return described
-
-
-def _with_title(request: Request, field: Any, value: Any) -> Any:
-    if value is None or not isinstance(field, Name | schema.Choice):
-        return value
-    if isinstance(field, Name):
-        return {"title": _name_title(request, field, value), "token": value}
-    return {"title": _titles(request, field).get(str(value), value), "token": str(value)}
-
-
-def _titles(request: Request, field: Any) -> dict[str, str]:
-    terms = field.bind(request.visit.site).vocabulary
-    return {str(term.value): term.title or term.token for term in terms}
-
-
-def _name_title(request: Request, field: Name, name: str) -> str:
-    return name
+        found = VOCABULARIES[field.vocabulary_name].find(request, Wanted())
+        return {token: (token, title) for token, title in found}
+    vocabulary = field.bind(request.visit.site).vocabulary
+    return {term.value: (term.token, term_title(term)) for term in vocabulary}
