@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from itertools import islice, takewhile
-from operator import eq
+from operator import attrgetter, eq
 
 from pyramid.interfaces import IRequest as IPyramidRequest
 from pyramid.interfaces import IView, IViewClassifier
@@ -11,12 +11,13 @@ from zope.interface import providedBy
 
 from objpub.catalog.conditions import names_below_site
 from objpub.content.names import checked_name
-from objpub.content.objects import Content
+from objpub.content.objects import SITE_DOCID, Content
 from objpub.content.tree import lineage
 from objpub.errors import Conflict, Invalid, NotFound, shown
 from objpub.features.redirects.resolving import former_holders
 from objpub.features.redirects.storage import Alias, AliasStore, joined, own_path
 from objpub.runtime import lookup
+from objpub.runtime.memory import sparingly
 from objpub.runtime.visit import Visit
 from objpub.security.roles import ADD, ADMINISTRATORS, EDIT, VIEW
 
@@ -51,15 +52,52 @@ def _names_closed_folder(visit: Visit, content: Content, alias: Alias) -> bool:
     return not all(docid in viewable for docid in named)
 
 
-def add(visit: Visit, content: Content, path: str, created: datetime | None = None) -> Alias:
-    """Make a path redirect to an object. An alias that it already has is left as it is.
+def all_aliases(visit: Visit) -> list[Alias]:
+    """Return the aliases of all the objects in the tree, in the order of their paths."""
+    require_administrator(visit)
+    listable = visit.catalog.listable
+    stored = sparingly(AliasStore(visit), visit.budget.end_step)
+    return sorted((each for each in stored if each.docid in listable), key=attrgetter("path"))
+
+
+def aliases_at(visit: Visit, path: str) -> list[Alias]:
+    """Return the aliases with this path. Several objects may have left it, one after the other."""
+    require_administrator(visit)
+    listable = visit.catalog.listable
+    found = AliasStore(visit).at((SITE_DOCID, joined(names_below_site(path, visit.site.id))))
+    return [each for each in found if each.docid in listable]
+
+
+def require_administrator(visit: Visit) -> None:
+    if not visit.security.principal.roles & ADMINISTRATORS:
+        raise visit.security.refusal("manage the aliases of the whole site")
+
+
+def add(
+    visit: Visit,
+    content: Content,
+    path: str,
+    created: datetime | None = None,
+    *,
+    manual: bool = True,
+) -> Alias:
+    """Make a path redirect to an object. An alias that it already has is left as it is."""
+    alias = proposed(visit, content, path)
+    store = AliasStore(visit)
+    if store.get(alias.docid, alias.path) is None:
+        alias = alias._replace(created=created or alias.created, manual=manual)
+        store.add(alias)
+    return alias
+
+
+def proposed(visit: Visit, content: Content, path: str) -> Alias:
+    """Return the alias that `add` would give an object, or refuse it. Nothing is stored.
 
     The user needs the right to add content to the last object on the path that exists.
     """
     visit.security.require(EDIT, content, "change this object's aliases")
     names = checked_names(visit, path)
-    store = AliasStore(visit)
-    if existing := store.get(content.docid, joined(names)):
+    if existing := AliasStore(visit).get(content.docid, joined(names)):
         return existing
     folder, missing = lookup.walk(visit, physical_path(visit, joined(names)))
     if not missing:
@@ -68,9 +106,7 @@ def add(visit: Visit, content: Content, path: str, created: datetime | None = No
     if missing[0].startswith("++") or _is_view(visit, folder, missing[0]):
         raise Invalid(f"{shown(missing[0])} is reserved", "path")
     _require_no_other_holder(visit, content, names, path)
-    alias = Alias(content.docid, joined(names), created or datetime.now(UTC), True)
-    store.add(alias)
-    return alias
+    return Alias(content.docid, joined(names), datetime.now(UTC), True)
 
 
 def remove(visit: Visit, content: Content, path: str) -> Alias:

@@ -73,7 +73,7 @@ def broken_links(visit: Visit, folder: int) -> LinkReport:
         resolver = LinkResolver(visit, source)
         return [
             FoundLink(field, resolver.served(url, False), None)
-            for field, url in _readable_links(visit, visit.catalog.brains.brain(source))
+            for field, url in readable_links(visit, visit.catalog.brains.brain(source))
             if resolver.is_broken(url)
         ]
 
@@ -86,7 +86,7 @@ def _incoming(visit: Visit, top: int, targets: BitMap, ignored: BitMap) -> LinkR
     brains = visit.catalog.brains
     candidates = union(
         [
-            indexes.links.linking_to(_uids_of(visit, targets)),
+            indexes.links.linking_to(uids_of(visit, targets)),
             indexes.links.linking_through(brains.brain(top).id),
             BitMap(visit.repository.relations.sources_of_any(targets)),
         ]
@@ -101,10 +101,10 @@ def _incoming(visit: Visit, top: int, targets: BitMap, ignored: BitMap) -> LinkR
         resolver = LinkResolver(visit, source)
         found = [
             FoundLink(field, resolver.served(url, False), brains.brain(target.docid).uid)
-            for field, url in _readable_links(visit, brain)
+            for field, url in readable_links(visit, brain)
             if (target := resolver.target(url)) and target.docid in visible
         ]
-        for field, docid in _readable_relations(visit, brain):
+        for field, docid in readable_relations(visit, brain):
             if docid in visible:
                 related = brains.brain(docid)
                 found.append(FoundLink(field, related.getURL(), related.uid))
@@ -121,7 +121,7 @@ def _report(
     return LinkReport(sources, links_in)
 
 
-def _uids_of(visit: Visit, docs: BitMap) -> Iterator[str]:
+def uids_of(visit: Visit, docs: BitMap) -> Iterator[str]:
     """Yield the uids of documents, or at least of those that something links to."""
     indexes = visit.catalog.indexes
     if len(docs) <= _MOST_LOOKUPS:
@@ -130,12 +130,13 @@ def _uids_of(visit: Visit, docs: BitMap) -> Iterator[str]:
     return (uid for uid in indexes.links.target_uids() if docids.get(uid, 0) in docs)
 
 
-def _readable_links(visit: Visit, source: Brain) -> list[tuple[str, str]]:
+def readable_links(visit: Visit, source: Brain) -> list[tuple[str, str]]:
+    """Return the field and the URL of each link in the fields that the user may read."""
     links = visit.catalog.indexes.links.links_of(source.docid)
     return [(field, url) for field, url in links if _may_read(visit, source, field)]
 
 
-def _readable_relations(visit: Visit, source: Brain) -> Iterator[tuple[str, int]]:
+def readable_relations(visit: Visit, source: Brain) -> Iterator[tuple[str, int]]:
     """Yield the name and target of each relation that a field or a family shows to the user."""
     relations = visit.repository.relations
     fields = source.type_info.fields

@@ -1,14 +1,35 @@
-"""Navigation roots, and the way from one down to an object. All is read from brains."""
+"""Navigation roots, breadcrumbs and menus. All of them are read from brains."""
 
+from collections import deque
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from pyroaring import BitMap
 from zope.interface import Interface
 
 from objpub.catalog.brains import Brain
+from objpub.catalog.definitions import POSITION
+from objpub.runtime.repository import UNFILED
 from objpub.runtime.visit import Visit
 from objpub.security.roles import VIEW
+from objpub.services.content import search
+
+# A whole menu has at most this many times the entries that one folder may have in it.
+_FULL_FOLDERS = 50
+_BY_POSITION = {"sort_on": POSITION}
 
 
 class INavigationRoot(Interface):
     """A marker for a type whose objects start a navigation and breadcrumbs of their own."""
+
+
+@dataclass(slots=True)
+class Entry:
+    """An object in a menu, and the entries below it."""
+
+    brain: Brain
+    children: list["Entry"] = field(default_factory=list)
 
 
 def lineage(brain: Brain) -> list[Brain]:
@@ -36,8 +57,83 @@ def navigation_root(visit: Visit, brain: Brain) -> Brain:
 
 
 def trail(visit: Visit, brain: Brain) -> list[Brain]:
-    """Return the objects from below the navigation root down to this one, less the hidden ones."""
+    """Return the objects from below the navigation root down to this one.
+
+    The ancestors that the user may not list are left out.
+    """
     root = navigation_root(visit, brain)
-    viewable = visit.security.permitted(VIEW)
-    below_root = [each for each in lineage(brain) if len(each.path) > len(root.path)]
-    return [each for each in reversed(below_root) if each.docid in viewable]
+    below_root = [each for each in reversed(lineage(brain)) if len(each.path) > len(root.path)]
+    return [each for each in below_root if each is brain or each.docid in visit.catalog.listable]
+
+
+def shown_below(visit: Visit, root: Brain, depth: int | None, **conditions: Any) -> BitMap:
+    """Find what the navigation preferences let a menu show, down to `depth` levels below `root`."""
+    preferences = visit.preferences
+    query = {
+        "path": {"query": root.path, "depth": depth},
+        "portal_type": list(preferences["displayed_types"]),
+        "exclude_from_nav": {"not": True},
+    }
+    if preferences["filter_on_workflow"]:
+        query["review_state"] = list(preferences["workflow_states_to_show"])
+    docs = search.docs_of(search.find(visit, query | conditions))
+    docs.discard(visit.repository.own_folders.get(UNFILED, 0))
+    return docs
+
+
+def tabs(visit: Visit, context: Brain, depth: int | None) -> list[Entry]:
+    """Return the main menu for a reader who is at `context`. A `depth` of None is every level."""
+    preferences = visit.preferences
+    if not preferences["generate_tabs"]:
+        return []
+    root = navigation_root(visit, context)
+    types = list(preferences["displayed_types"])
+    if not preferences["nonfolderish_tabs"]:
+        types = [name for name in types if visit.types[name].takes_children]
+    docs = shown_below(visit, root, depth, portal_type=types)
+    excluded = [each.uid for each in lineage(context) if each.column_values["exclude_from_nav"]]
+    if excluded and preferences["show_excluded_items"]:
+        docs |= shown_below(
+            visit, root, depth, portal_type=types, exclude_from_nav=None, UID=excluded
+        )
+    order = {
+        "sort_on": preferences["sort_tabs_on"],
+        "sort_order": "descending" if preferences["sort_tabs_reversed"] else "ascending",
+    }
+    return menu(visit, root, docs, depth, order)
+
+
+def menu(
+    visit: Visit,
+    root: Brain,
+    docs: BitMap,
+    depth: int | None,
+    top_order: Mapping[str, Any] = _BY_POSITION,
+) -> list[Entry]:
+    """Arrange those of `docs` that are connected to `root` as a tree, within the limits on menus.
+
+    The upper levels are filled first. Below the top one, each folder has its own order.
+    """
+    paths = visit.catalog.indexes.paths
+    most = visit.app.settings.max_navigation_items
+    room = most * _FULL_FOLDERS
+    left_out = 0
+    top = Entry(root)
+    waiting = deque([(top, 1)])
+    while waiting:
+        entry, level = waiting.popleft()
+        if not (children := docs & paths.children(entry.brain.docid)):
+            continue
+        ordered = visit.catalog.sort(children, top_order if entry is top else _BY_POSITION)
+        entry.children = [Entry(each) for each in ordered[: min(most, room)]]
+        room -= len(entry.children)
+        left_out += len(children) - len(entry.children)
+        if depth is None or level < depth:
+            waiting.extend((child, level + 1) for child in entry.children)
+        visit.budget.pace()
+    if left_out:
+        visit.warnings.append(
+            f"The navigation leaves out {left_out:,} items that are over its limit "
+            "(objpub.max_navigation_items)"
+        )
+    return top.children
