@@ -4,6 +4,7 @@ from typing import Any
 
 from objpub.adapters.fields import FieldManager
 from objpub.adapters.links import LinkingManager
+from objpub.features.blocks.pages import may_read_body
 from objpub.features.blocks.serving import BlockServer, summary_with_pictures
 from objpub.features.blocks.storing import stored_blocks, stored_layout
 from objpub.runtime.visit import current_visit
@@ -18,8 +19,10 @@ class BlocksManager(LinkingManager):
         return True
 
     def json_data(self, instance: Any, default: Any = None) -> Any:
-        server = BlockServer(current_visit(), instance, summary_with_pictures)
-        return server.served(self.get(instance))
+        visit = current_visit()
+        if not may_read_body(visit, instance):
+            return default
+        return BlockServer(visit, instance, summary_with_pictures).served(self.get(instance))
 
 
 class LayoutManager(FieldManager):

@@ -40,7 +40,7 @@ _UNCHANGED: Any = object()
 
 def served_blocks(visit: Visit, page: Content, summarize: Summarize) -> dict[str, Any]:
     """Return `blocks` and `blocks_layout` for an editor of blocks, also of a page in HTML."""
-    if not _may_read_body(visit, page):
+    if not may_read_body(visit, page):
         return {}
     blocks, layout = editable_blocks(page)
     return {
@@ -67,7 +67,17 @@ def editable_blocks(page: Content) -> tuple[Blocks, dict[str, Any]]:
     return blocks, {"items": list(blocks)}
 
 
-def _may_read_body(visit: Visit, page: Content) -> bool:
+def served_imported_blocks(visit: Visit, content: Content, summarize: Summarize) -> Blocks:
+    """Return the blocks that an import has kept on a type without blocks, made safe to show."""
+    try:
+        blocks = stored_blocks(visit, content, content.imported_fields[BLOCKS], {})
+    except ValueError:
+        return {}
+    return BlockServer(visit, content, summarize).served(blocks)
+
+
+def may_read_body(visit: Visit, page: Content) -> bool:
+    """Return whether the user may read a page's body, which is one in its two forms."""
     return all(may_read(visit, page, name) for name in BODY_FIELDS)
 
 
@@ -85,7 +95,7 @@ class ComposedBody:
         self._visit = current_visit()
 
     def html(self) -> str:
-        if not _may_read_body(self._visit, self._page):
+        if not may_read_body(self._visit, self._page):
             return ""
         markup = "".join(self._rendered(*editable_blocks(self._page)).values())
         self._visit.budget.hold_text(markup)
@@ -103,7 +113,7 @@ class ComposedBody:
         has_text = TEXT in values and is_rich
         has_both_forms = has_text if is_composed else has_blocks and (has_text or self._derives())
         # A comparison would tell something of a body that the writer may not read.
-        if not (has_both_forms and _may_read_body(self._visit, self._page)):
+        if not (has_both_forms and may_read_body(self._visit, self._page)):
             return values
         others = {key: each for key, each in values.items() if key not in BODY_FIELDS}
         # A field that cannot be rendered from blocks is one like any other.

@@ -3,6 +3,7 @@
 from pyroaring import BitMap
 
 from objpub.content import tree
+from objpub.content.composed_body import adopt_imported_blocks
 from objpub.content.fields import Relation
 from objpub.content.names import normal_name
 from objpub.content.objects import Content
@@ -139,6 +140,7 @@ def _register(visit: Visit, entry: Trashed) -> None:
         if each.portal_type in entry.schemas:
             _drop_stale_values(visit, each, entry.schemas[each.portal_type])
         reindexing.follow_workflow(visit, each)
+        adopt_imported_blocks(each)
         visit.catalog.reindex(each)
 
 
