@@ -22,6 +22,7 @@ from objpub.content.composed_body import (
 from objpub.content.fields import RichText
 from objpub.content.markdown import MARKDOWN, source_of
 from objpub.content.objects import SITE_DOCID, Content
+from objpub.costly import charge
 from objpub.errors import Invalid
 from objpub.features.blocks import from_html, indexing
 from objpub.features.blocks.merging import merged
@@ -36,6 +37,7 @@ from objpub.runtime.visit import Visit, current_visit
 # The blocks that show a field of the page, which every form of the page has anyway.
 _FIELD_BLOCKS = frozenset({"title", "description", "leadimage"})
 _UNCHANGED: Any = object()
+_SECONDS_PER_CHARACTER = 5e-7
 
 
 def served_blocks(visit: Visit, page: Content, summarize: Summarize) -> dict[str, Any]:
@@ -74,6 +76,12 @@ def served_imported_blocks(visit: Visit, content: Content, summarize: Summarize)
     except ValueError:
         return {}
     return BlockServer(visit, content, summarize).served(blocks)
+
+
+def text_beside_blocks(visit: Visit, page: Content) -> str:
+    """Return the HTML that a page with blocks has besides, which only an import can give it."""
+    served = LinkResolver(visit, page.docid).served
+    return RichTextMapper(None).map_links(_stored_text(page), served)
 
 
 def may_read_body(visit: Visit, page: Content) -> bool:
@@ -236,6 +244,7 @@ class ComposedBody:
 
     def _comparable(self, markup: str) -> str:
         """Return HTML in one spelling, whichever host served it and wherever its targets were."""
+        charge(len(markup) * _SECONDS_PER_CHARACTER)
         resolver = LinkResolver(self._visit, self._page.docid)
 
         def canonical(url: str, is_embedded: bool) -> str:

@@ -61,9 +61,13 @@ class BlockServer:
 
     def served(self, blocks: Mapping[str, Any]) -> Blocks:
         """Return blocks with current URLs, fresh teasers, and nothing of hidden targets."""
-        # Hiding comes first, as the holder of a link needs to see that link as it is stored.
-        shown = rebuilt(blocks, self._without_hidden)
-        return rebuilt(rebuilt(shown, self._refreshed), self._with_urls)
+        served: Blocks = {}
+        for block_id, block in blocks.items():
+            self._visit.budget.pace()
+            # URLs come last, as the holder of a link needs to see that link as it is stored.
+            shown = rebuilt({block_id: block}, self._without_hidden)
+            served |= rebuilt(rebuilt(shown, self._refreshed), self._with_urls)
+        return served
 
     def _without_hidden(self, part: Block, block_id: str) -> Block:
         withhold(part, lambda url: self._target(url) is None)

@@ -114,8 +114,7 @@ def _require_bounded_json(visit: Visit, top: dict[str, Any]) -> None:
                 size += len(value) if value.isascii() else len(value.encode())
             elif isinstance(value, dict) and all(isinstance(key, str) for key in value):
                 size += sum(map(len, value))
-                # The scales are served with the blocks, and never stored.
-                below += (each for key, each in value.items() if key != "image_scales")
+                below += value.values()
             elif isinstance(value, list):
                 below += value
             elif not isinstance(value, _SCALARS):
@@ -131,13 +130,14 @@ def _require_bounded_json(visit: Visit, top: dict[str, Any]) -> None:
 
 def _harmless(part: Block) -> Block:
     """Sanitise the HTML of one JSON object, and empty those of its URLs that would run a script."""
+    # Each read gives the scales afresh.
     part.pop("image_scales", None)
     for key, value in part.items():
-        if key == "html" and value:
-            if not isinstance(value, str):
-                # A browser would turn a list into text, and parse that.
-                raise ValueError(f"the `html` of a block must be a text, not {shown(value)}")
+        if key == "html" and isinstance(value, str):
             part[key] = safe_html(value, BLOCKS)
+        elif key == "html" and value and isinstance(value, list):
+            # A browser would turn the list into text, and parse that.
+            raise ValueError(f"the `html` of a block must be a text, not {shown(value)}")
         elif _HOLDS_URL.fullmatch(key) or (key == "value" and type_of(part) == "URL"):
             part[key] = _harmless_url(value)
     return part

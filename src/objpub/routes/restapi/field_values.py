@@ -11,11 +11,13 @@ from zope import schema
 
 from objpub.adapters.data import ReadableFields, json_value, may_read
 from objpub.content import fields
+from objpub.content.composed_body import BLOCKS, LAYOUT, TEXT, is_made_of_blocks
 from objpub.content.files import StoredFile
 from objpub.content.jsonvalues import to_json
 from objpub.content.objects import Content
 from objpub.content.schemas import ICollection, IMetadata, IVersioned
 from objpub.content.types import ContentType
+from objpub.features.blocks.pages import served_blocks, served_imported_blocks, text_beside_blocks
 from objpub.interfaces import IDataManager
 from objpub.parsing.dates import iso
 from objpub.publishing.request import Request
@@ -52,9 +54,6 @@ class FieldValues:
             for name in plan.always_served
             if name not in names and may_read(self._visit, content, name)
         ]
-        if content.type_info.has_blocks and "text" in names and vars(content).get("blocks"):
-            # It only repeats the blocks.
-            names.remove("text")
         forms = plan.forms
         data = {name: forms.get(name, FieldValues._imported)(self, name) for name in names}
         for name in plan.served_when_set:
@@ -88,11 +87,19 @@ class FieldValues:
     def _layout(self, name: str) -> Any:
         return json_value(self._manager, name) or profile_of(self._content.type_info).layout
 
-    def _blocks(self, name: str) -> Any:
-        return json_value(self._manager, name) or {}
+    @cached_property
+    def _as_blocks(self) -> dict[str, Any]:
+        return served_blocks(self._visit, self._content, Summaries(self._request).one)
 
-    def _blocks_layout(self, name: str) -> Any:
-        return json_value(self._manager, name) or {"items": []}
+    def _blocks(self, name: str) -> Any:
+        return self._as_blocks.get(name)
+
+    def _body(self, name: str) -> Any:
+        """Return a page's text, unless that would only repeat its blocks."""
+        content = self._content
+        if not is_made_of_blocks(content):
+            return self._rich_text(name)
+        return _as_rich_text(text_beside_blocks(self._visit, content))
 
     def _language(self, name: str) -> Any:
         code = json_value(self._manager, name)
@@ -103,10 +110,7 @@ class FieldValues:
         return [{"title": _COLUMN_TITLES.get(each, each), "token": each} for each in columns]
 
     def _rich_text(self, name: str) -> Any:
-        markup = json_value(self._manager, name)
-        if markup and isinstance(markup, str):
-            return {"content-type": "text/html", "data": markup, "encoding": "utf-8"}
-        return markup or None
+        return _as_rich_text(json_value(self._manager, name))
 
     def _moment(self, name: str) -> Any:
         served = json_value(self._manager, name)
@@ -135,6 +139,8 @@ class FieldValues:
         return picture_json(self._visit, self._url, name, stored)
 
     def _imported(self, name: str) -> Any:
+        if name == BLOCKS:
+            return served_imported_blocks(self._visit, self._content, Summaries(self._request).one)
         stored = self._manager.get(name)
         is_picture = isinstance(stored, StoredFile) and stored.content_type.startswith("image/")
         return self._picture(name) if is_picture else self._file(name)
@@ -180,6 +186,12 @@ class FieldValues:
             return None
 
 
+def _as_rich_text(markup: Any) -> Any:
+    if markup and isinstance(markup, str):
+        return {"content-type": "text/html", "data": markup, "encoding": "utf-8"}
+    return markup or None
+
+
 def _term(vocabulary: Any, value: Any) -> Any:
     """Return a value with its token and title, or alone if the vocabulary has no such term."""
     try:
@@ -203,12 +215,12 @@ def _plan_of(visit: Visit, content_type: ContentType) -> _Plan:
     key = (_Plan, content_type.name)
     if key not in visit.model.memo:
         profile = profile_of(content_type)
-        blocks = ("blocks", "blocks_layout") if content_type.has_blocks else ()
+        blocks = (BLOCKS, LAYOUT) if content_type.has_blocks else ()
         always = ("layout", *profile.always_served, *blocks)
         visit.model.memo[key] = _Plan(
             {name: _form_of(content_type, name) for name in content_type.fields},
             tuple(name for name in always if name in content_type.extra_fields),
-            profile.served_when_set + (("text",) if blocks else ()),
+            profile.served_when_set + ((TEXT,) if blocks else ()),
         )
     return visit.model.memo[key]
 
@@ -218,8 +230,6 @@ _FORMS_BY_KIND: tuple[tuple[type, _Form], ...] = (
     (fields.Image, FieldValues._picture),
     (fields.File, FieldValues._file),
     (fields.RelationList, FieldValues._relations),
-    (fields.Blocks, FieldValues._blocks),
-    (fields.BlocksLayout, FieldValues._blocks_layout),
     (schema.Datetime, FieldValues._moment),
     (schema.Choice, FieldValues._choice),
     (schema.Text, FieldValues._optional_text),
@@ -236,6 +246,10 @@ def _form_of(content_type: ContentType, name: str) -> _Form:
     field = content_type.fields[name]
     if name == "layout" and name in content_type.extra_fields:
         return FieldValues._layout
+    if content_type.has_blocks and name in (BLOCKS, LAYOUT):
+        return FieldValues._blocks
+    if content_type.has_blocks and name == TEXT and isinstance(field, fields.RichText):
+        return FieldValues._body
     if isinstance(field, schema.Collection) and isinstance(field.value_type, schema.Choice):
         return FieldValues._choices
     forms = (
