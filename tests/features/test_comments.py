@@ -127,6 +127,30 @@ def test_only_moderators_see_and_approve_pending_comments(site, admin, anonymous
     assert member.get("plonesite/0/comments", include_children=True)["count"] == 0
 
 
+def test_voltos_forms_and_its_panel_for_moderating(site, admin, anonymous, member):
+    rest = Rest(admin)
+    page = rest.add(id="page", allow_discussion="True", publish=True)
+    assert page["allow_discussion"] is False
+    switches = {"globally_enabled": True, "moderation_enabled": True, "edit_comment_enabled": True}
+    rest.patch("/@controlpanels/discussion", switches | {"discussion_types": ["Document"]})
+    assert rest.get("/page")["allow_discussion"] and rest.add()["allow_discussion"]
+    assert not rest.add(allow_discussion="False")["allow_discussion"]
+    assert not rest.get()["allow_discussion"]
+    post(admin, "Public")
+    held = post(member, "Held")
+
+    search = "/@search?portal_type=Discussion%20Item"
+    newest, oldest = rest.get(f"{search}&fullobjects=true")["items"]
+    assert (newest["@id"], newest["is_editable"], newest["is_deletable"]) == (held, True, True)
+    (public,) = Rest(anonymous).get(search)["items"]
+    assert (public["@id"], public["title"]) == (oldest["@id"], "admin on Title")
+    assert rest.get(f"{search}&review_state=pending")["items_total"] == 1
+    assert rest.get(f"{search}&sort_on=created")["items"][0]["description"] == "Public"
+    for name in ("SearchableText", "sort_on", "review_state"):
+        assert name in rest.get(f"{search}&{name}=other", 400)["message"]
+    assert rest.get("/page/@search?metadata_fields=_all")["items"][0]["total_comments"] == 1
+
+
 def test_comments_are_throttled(objpub_start):
     site = objpub_start(comments_per_minute=2, anonymous_comments_per_day=1)
     prefer(site, globally_enabled=True, anonymous_comments=True)

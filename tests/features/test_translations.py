@@ -2,9 +2,9 @@
 
 import pytest
 from bedita_client import Frontend
-from helpers import docid_of, ids, message, shared
+from helpers import b64, docid_of, ids, loads_during, message, picture, shared
 from photon_client import Panel, field
-from restapi_client import SITE
+from restapi_client import SITE, Rest
 from site_copies import exported_and_imported, faults, prefer
 
 from objpub.errors import Conflict
@@ -13,6 +13,7 @@ from objpub.runtime.visit import system_visit
 
 PRODUCT = """
 <objpub:type name="Product" schema="objpub.content.schemas.INewsItem">
+  <objpub:field name="image" language_independent="true" />
   <objpub:field name="rights" language_independent="true" />
   <objpub:field name="relatedItems" language_independent="true" />
 </objpub:type>
@@ -187,3 +188,82 @@ def test_bedita_reads_linked_translations_that_the_reader_may_see(site, admin, r
     assert read("fra", admin)[:2] == ("fr", "fra")
     admin.update(english, languages={"de": {"title": "Eigener"}})
     assert read("deu")[:2] == ("Eigener", "deu")
+
+
+def test_the_endpoints_of_plone_restapi(site, admin, anonymous, member, roots):
+    rest = Rest(admin)
+    folders = pages(admin, roots, "folder", id="news")
+    admin.update(folders[2], transition="retract")
+    english = admin.create("document", folders[0], id="a", transition="publish")
+    german = admin.create("document", folders[1], id="b")
+    url = "/en/news/a/@translations"
+
+    def refusal(method, body, path=url):
+        return rest.send(method, path, body, 400)["error"]["message"]
+
+    assert rest.post(url, {"id": "/de/news/b"}, 201) == {}
+    assert rest.response.location == english["url"]
+    assert rest.get(url) == {
+        "@id": f"{english['url']}/@translations",
+        "items": [{"@id": german["url"], "language": "de"}],
+        "root": {key: f"{SITE}/{key}" for key in roots},
+    }
+    assert Rest(anonymous).get(url)["items"] == []
+    # The one object is the site.
+    assert loads_during(site, lambda: Rest(anonymous).get(url)).count("Content") == 1
+    assert refusal("POST", {}) == "Missing content id to link to"
+    assert refusal("POST", {"id": "/nosuch"}) == "Content does not exist"
+    assert "id: expected text" in refusal("POST", {"id": ["x"]})
+    assert "Root Folders" in refusal("POST", {"id": roots["fr"]["uid"]})
+    assert refusal("POST", {"id": f"{SITE}/de/news"}).startswith("Source already translated")
+    assert refusal("POST", {"id": "/fr/news"}).startswith("Target already translated")
+    assert "no language" in refusal("POST", {"id": admin.create("document")["uid"]})
+    assert "not translated into 'fr'" in refusal("DELETE", {"language": "fr"})
+    assert "cannot be unlinked" in refusal("DELETE", {"language": "fr"}, "/en/@translations")
+    Rest(member).delete(url, {"language": "de"}, 401)
+    rest.delete(url, {"language": "de"})
+    assert rest.get("/de/news/b/@translations")["items"] == []
+
+    locator = "/en/news/a/@translation-locator?target_language="
+    assert rest.get(f"{locator}fr") == {"@id": f"{SITE}/fr/news"}
+    assert Rest(member).get(f"{locator}fr") == {"@id": f"{SITE}/fr"}
+    assert "no language root for 'it'" in rest.get(f"{locator}it", 400)["message"]
+    assert "target_language: is required" in rest.get(locator, 400)["message"]
+
+
+def test_volto_makes_a_site_multilingual_and_translates_a_page(site, admin):
+    rest = Rest(admin)
+    assert "translations" not in rest.add()["@components"]
+    assert not rest.get("/@site")["features"]["multilingual"]
+    rest.patch("/@controlpanels/language", {"available_languages": ["en", "de"]})
+    assert rest.get("/@site")["features"]["multilingual"]
+    root = rest.get("/de?expand=translations,navroot")
+    assert (root["title"], root["type_title"]) == ("Deutsch", "Language Root Folder")
+    assert root["@components"]["translations"]["items"] == [{"@id": f"{SITE}/en", "language": "en"}]
+    assert root["@components"]["navroot"]["navroot"]["@id"] == f"{SITE}/de"
+    assert rest.get("/de/@types/Document")["properties"]["language"]["default"] == "de"
+    rest.patch("/de", {"title": "Start", "language": root["language"]})
+    rest.patch("/de", {"description": "Hallo", "language": {"token": "de"}})
+
+    image = {"data": b64(picture()), "encoding": "base64", "filename": "a.png"}
+    english = rest.add("/en", "Product", id="a", image=image, rights="CC0", publish=True)
+    translator = site.user("translator")
+    admin.update({"uid": root["UID"]}, sharing=shared(translator, "Contributor"))
+    sent = {"translation_of": "/en/a", "language": "de", "image": english["image"]}
+    german = Rest(translator).add("/de", "Product", id="b", **sent)
+    assert (german["rights"], german["image"]["size"]) == ("CC0", english["image"]["size"])
+    linked = rest.get("/en/a?expand=translations")["@components"]["translations"]
+    assert linked["items"] == [{"@id": german["@id"], "language": "de"}]
+    again = {"@type": "Document", "title": "Again", "translation_of": "/en/a"}
+    assert "already translated" in rest.post("/de", again, 400)["message"]
+    assert "translation_of" in rest.post("/de", again | {"translation_of": "/no"}, 400)["message"]
+    rest.get("/de/again", 404)
+
+    Rest(translator).post("/de/b/@lock")
+    assert "shared with /Plone/de/b" in rest.patch("/en/a", {"rights": "Mine"}, 409)["message"]
+    Rest(translator).delete("/de/b/@lock", status=200)
+    working_copy = rest.post("/en/a/@workingcopy", status=201)["@id"]
+    rest.patch(working_copy, {"rights": "Later", "image": None})
+    assert rest.get("/de/b")["rights"] == "CC0"
+    rest.patch(f"{working_copy}/@workingcopy")
+    assert [rest.get("/de/b")[key] for key in ("rights", "image")] == ["Later", None]

@@ -24,6 +24,7 @@ log = logging.getLogger(__name__)
 
 class ITypeDirective(Interface):
     name = TextLine(title="The portal_type")
+    title = TextLine(title="What editors are shown as its name", required=False)
     schema = GlobalInterface(title="The interface whose zope.schema fields the type has")
     folderish = Bool(title="Whether clients may add children", required=False)
     addable = Bool(title="Whether clients may create it", required=False)
@@ -53,9 +54,10 @@ class TypeDirective:
         folderish: bool = False,
         addable: bool = True,
         workflow: str = DEFAULT_WORKFLOW,
+        title: str = "",
     ) -> None:
         self._context = context
-        self._type = ContentType(name, schema, folderish, addable, workflow or None)
+        self._type = ContentType(name, schema, folderish, addable, workflow or None, title=title)
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9 ._-]*", name):
             raise ValueError("A type's name is a letter, then letters, digits, spaces or . _ -")
         if self._type.resource in RESERVED_RESOURCES or is_uid(self._type.resource):

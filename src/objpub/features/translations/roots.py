@@ -5,6 +5,7 @@ from objpub.content.objects import Content
 from objpub.errors import Conflict, with_article
 from objpub.features.translations import groups, languages
 from objpub.features.translations.schemas import ASSETS_FOLDER, LANGUAGE_ROOT
+from objpub.parsing.languages import language_name
 from objpub.runtime.visit import Visit
 from objpub.services.content import editing, workflow
 
@@ -38,7 +39,7 @@ def _make_root(visit: Visit, language: str) -> Content:
     if language in visit.site:
         root = _convert(visit, visit.site[language], language)
     else:
-        root = _add(visit, visit.site, LANGUAGE_ROOT, language, language, language)
+        root = _add(visit, visit.site, LANGUAGE_ROOT, language, language_name(language), language)
     if _ASSETS not in root:
         _add(visit, root, ASSETS_FOLDER, _ASSETS, "Assets", language)
     return root

@@ -60,6 +60,14 @@ def require_readable(visit: Visit, source: Content) -> None:
             raise visit.security.refusal(f"read {name}, which translations of this object share")
 
 
+def shared_files(visit: Visit, source: Content) -> dict[str, Any]:
+    """Return the stored files that a new translation of an object starts with."""
+    require_readable(visit, source)
+    manager = visit.adapt(source, IDataManager)
+    names = set(shared_names(source)).intersection(source.type_info.file_fields)
+    return {name: deepcopy(manager.get(name)) for name in names}
+
+
 def shared_names(content: Content) -> list[str]:
     return [name for name in content.type_info.language_independent if name != "language"]
 

@@ -10,6 +10,7 @@ from objpub.content import tree
 from objpub.content.objects import Content
 from objpub.content.schemas import ICollection, ILink
 from objpub.errors import Invalid
+from objpub.features.comments.preferences import takes_comments
 from objpub.interfaces import IDataManager
 from objpub.parsing.dates import iso
 from objpub.publishing.jsonschema import BOOLEAN, TEXT, list_of, nullable, record
@@ -67,6 +68,8 @@ def serialize(
     data |= _identity(content, brain)
     data |= _place(request, content, brain, version)
     data |= _state(request, content)
+    if "allow_discussion" in data:
+        data["allow_discussion"] = takes_comments(request.visit, content)
     if target := _target_url(request, content, data):
         data["targetUrl"] = target
     if include_expansion:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import UTC, datetime
 from typing import Any
 
+from objpub.adapters.info import comment_keys
 from objpub.adapters.link_targets import LinkResolver
 from objpub.catalog.brains import Brain
 from objpub.content.objects import Content
@@ -40,6 +41,13 @@ _LATEST = "2499-12-31T00:00:00+00:00"
 _SITE_KEYS = ("@id", "@type", "description", "title", "type_title")
 # The built-in columns that this family serves under Plone's names, and not under their own.
 _RENAMED_COLUMNS = frozenset({"author", "tags", "uid"})
+_NO_COMMENTS = {
+    "author_name": None,
+    "commentators": (),
+    "in_response_to": None,
+    "last_comment_date": None,
+    "total_comments": 0,
+}
 _SIZE_UNITS = ("KB", "MB", "GB", "TB")
 
 
@@ -123,6 +131,10 @@ class Summaries:
             if row.get(name):
                 served = LinkResolver(self._visit, brain.docid).served
                 columns[name] = mapper.map_links(row[name], served)
+        if self._visit.preferences.get("globally_enabled"):
+            # Plone has these columns only where its add-on for comments is installed.
+            columns |= _NO_COMMENTS | comment_keys(self._visit, brain.docid)
+            columns["last_comment_date"] = _in_utc(columns["last_comment_date"])
         return columns | {
             **summary,
             "CreationDate": created,

@@ -34,6 +34,8 @@ _PROFILES = {
     "File": TypeProfile("file_view", ("file",), _PREVIEW, ("exclude_from_nav",), "file"),
     "Folder": TypeProfile("listing_view", ("title",)),
     "Image": TypeProfile("image_view", ("image",), (), ("exclude_from_nav",), "image"),
+    "LIF": TypeProfile("folder_listing", ("title",), (), ("nextPreviousEnabled",)),
+    "LRF": TypeProfile("folder_listing", ("title",), (), ("nextPreviousEnabled",)),
     "Link": TypeProfile("link_redirect_view", ("title", "remoteUrl"), _PAGE, ("relatedItems",)),
     "News Item": TypeProfile("newsitem_view", ("title",), _PAGE, ("image", "image_caption")),
 }

@@ -11,6 +11,7 @@ from objpub.publishing.request import Request
 from objpub.routes.restapi.content.ordering import ORDER_KEYS, reorder_from
 from objpub.routes.restapi.deserializers import create_from, update_from
 from objpub.routes.restapi.editing.locks import require_lock_token
+from objpub.routes.restapi.editing.translations import create_translation
 from objpub.routes.restapi.endpoints import created, endpoint, json_body
 from objpub.routes.restapi.errors import RestError
 from objpub.routes.restapi.expansion import report_unknown_expansions
@@ -19,7 +20,7 @@ from objpub.runtime import lookup
 from objpub.security.roles import ADD
 from objpub.services.content import moving
 
-_NEW_OBJECT = record({"@type": TEXT, "id": TEXT, "title": TEXT}, "@type")
+_NEW_OBJECT = record({"@type": TEXT, "id": TEXT, "title": TEXT, "translation_of": TEXT}, "@type")
 _CHANGES = record({"id": TEXT, "title": TEXT, **ORDER_KEYS})
 
 
@@ -39,7 +40,11 @@ def create(context: Content, request: Request) -> dict[str, Any]:
     body = dict(json_body(request))
     content_type = type_to_add(request, context, lookup.text_of(body, "@type"))
     body["@type"] = content_type.name
-    content = create_from(request, context, content_type, body)
+    if body.get("translation_of"):
+        content = create_translation(request, context, content_type, body)
+    else:
+        body.pop("translation_of", None)
+        content = create_from(request, context, content_type, body)
     data = _answer(request, content)
     return created(request, data, data["@id"])
 

@@ -121,16 +121,16 @@ def comment_json(request: Request, discussion: Discussion, comment: Comment) -> 
         "@id": url,
         "@parent": parent and f"{url.rpartition('/')[0]}/{parent}",
         "@type": COMMENT_TYPE,
-        "author_image": None,
+        "author_image": _portrait_url(request, comment),
         "author_name": comment.public_name,
         "author_username": comment.public_username,
         "can_reply": discussion.may_reply,
         "comment_id": str(comment.id),
-        "creation_date": _moment(comment.created),
+        "creation_date": in_seconds(comment.created),
         "in_reply_to": parent and str(parent),
         "is_deletable": discussion.may_delete(comment),
         "is_editable": discussion.may_edit(comment),
-        "modification_date": _moment(comment.modified),
+        "modification_date": in_seconds(comment.modified),
         "text": {"data": text_of(request.visit, comment), "mime-type": "text/plain"},
         "user_notification": None,
     }
@@ -139,8 +139,15 @@ def comment_json(request: Request, discussion: Discussion, comment: Comment) -> 
     return request.visit.budget.add(data)
 
 
-def _moment(moment: datetime) -> str:
+def in_seconds(moment: datetime) -> str:
     return moment.isoformat(timespec="seconds")
+
+
+def _portrait_url(request: Request, comment: Comment) -> str | None:
+    if comment.user_id is None or comment.public_username is None:
+        return None
+    user = request.visit.repository.accounts.user_with_id(comment.user_id)
+    return endpoint_url(request, None, "@portrait", user.name) if user and user.portrait else None
 
 
 def _body(request: Request, *known: str) -> Mapping[str, Any]:

@@ -17,6 +17,7 @@ from objpub.features.modules.behaviors import (
 )
 from objpub.features.modules.content_types import behaviors_of
 from objpub.features.modules.model import DEFAULT_FIELDSET, ModuleField
+from objpub.features.translations.languages import language_in
 from objpub.publishing.jsonschema import Schema, initial_json
 from objpub.publishing.request import Request
 from objpub.routes.restapi.editing import standard_fields
@@ -183,6 +184,8 @@ class TypeForm:
         described = self._schemas.of(content_type.fields.get(attribute, _SHORT_NAME), name)
         if self._is_standard(attribute):
             described = standard_fields.as_in_plone(self._visit, self._schemas, name, described)
+        if attribute == "language" and (language := language_in(self._context)) is not None:
+            described["default"] = language
         if attribute in content_type.initial_values:
             zone = self._visit.app.settings.timezone
             described["default"] = initial_json(content_type, attribute, zone)

@@ -12,6 +12,7 @@ from objpub.publishing.credentials import TOKEN_PARAMETERS
 from objpub.publishing.jsonschema import BOOLEAN, INTEGER, TEXT, list_of
 from objpub.publishing.request import Request
 from objpub.routes.restapi.batching import BATCH_PARAMETERS, batch_schema
+from objpub.routes.restapi.editing.comment_search import asks_for_comments, search_comments
 from objpub.routes.restapi.endpoints import endpoint
 from objpub.routes.restapi.finding import queries
 from objpub.routes.restapi.finding.queries import Query
@@ -51,6 +52,8 @@ _NO_RESULTS = {"type": "array", "maxItems": 0}
 )
 def get_search(context: Content, request: Request) -> dict[str, Any] | list[Any]:
     """Search this object and all below it. Each index of the catalog is a parameter."""
+    if asks_for_comments(request):
+        return search_comments(request, full_objects=_is_on(request, "fullobjects"))
     visit = request.visit
     params = request.query
     texts = [value for key, value in params.pairs if key == "SearchableText"]
