@@ -106,6 +106,7 @@ class Extraction:
     def _attribute(self, name: str) -> Any:
         if name in self._values:
             return self._values[name]
+        value: Any
         if name in self._type.read_permissions:
             # Searches and listings would give a protected field away.
             value = None

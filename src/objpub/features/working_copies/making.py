@@ -30,7 +30,7 @@ def working_copy_of(visit: Visit, original: Content) -> Content:
     name = name_for_copy(f"working_copy_of_{original.id}"[:MAX_LENGTH], folder)
     link_upkeep.bind(visit, original.docid)
     if is_addable:
-        copy, _ = copying.duplicate_of(visit, original, folder, name, visit.catalog.listable)
+        copy = copying.duplicate_of(visit, original, folder, name, visit.catalog.listable)
     else:
         copy = _stand_in(visit, original, name)
     copy.is_provisional = True

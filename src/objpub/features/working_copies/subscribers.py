@@ -41,7 +41,7 @@ def _guard_move(attempt: Attempt) -> None:
     content = attempt.content
     if content.is_provisional:
         raise Invalid(f"{path_of(content)} is a working copy, which stays beside its original")
-    may_be_public = content.workflow_state or content.type_info.folderish
+    may_be_public = content.workflow_state or content.type_info.takes_children
     if may_be_public and attempt.destination and workflow.is_held_back(attempt.destination):
         raise Invalid("Only files and images can be moved into a working copy")
 

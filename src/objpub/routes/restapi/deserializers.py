@@ -36,7 +36,7 @@ from objpub.routes.restapi.urls import find
 from objpub.runtime import lookup
 from objpub.runtime.visit import Visit
 from objpub.security.roles import EDIT
-from objpub.services.content import editing, moving
+from objpub.services.content import editing, moving, recording
 
 Body = Mapping[str, Any]
 
@@ -105,6 +105,9 @@ def update_from(request: Request, content: Content, body: Body) -> None:
         if values and not problems:
             try:
                 _report(visit, content, {}, editing.update(visit, content, values))
+                # The field is served empty, so a note that repeats the last one is meant too.
+                if note := values.get(recording.CHANGE_NOTE):
+                    recording.describe_edit(visit, content, str(note))
             except Invalid as error:
                 problems.append(error)
         if problems:

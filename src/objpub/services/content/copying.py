@@ -65,17 +65,17 @@ def _copy_subtree(visit: Visit, source: Content, folder: Content) -> dict[int, i
 def _copy_one(
     visit: Visit, source: Content, folder: Content, name: str, visible: BitMap
 ) -> Content:
-    content, _ = duplicate_of(visit, source, folder, name, visible)
+    content = duplicate_of(visit, source, folder, name, visible)
     add(visit, folder, content)
     return content
 
 
 def duplicate_of(
     visit: Visit, source: Content, folder: Content, name: str, visible: BitMap
-) -> tuple[Content, set[str]]:
+) -> Content:
     """Copy one object without its children, and do not yet add the copy to its folder.
 
-    Return it, and the fields that were left out because they are closed to the user.
+    The fields that are closed to the user are left out.
     """
     content_type = source.type_info
     if not content_type.addable:
@@ -108,7 +108,7 @@ def duplicate_of(
     file_texts.share(source, content)
     _copy_sharing(source, content)
     _copy_relations(visit, source, content, visible, closed)
-    return content, closed
+    return content
 
 
 def _copy_sharing(source: Content, content: Content) -> None:

@@ -21,7 +21,7 @@ from objpub.interfaces import IAfterAdd, IAfterChange, IBeforeAdd, IBeforeChange
 from objpub.parsing.scalars import named
 from objpub.runtime import lookup
 from objpub.runtime.visit import Visit, current_visit
-from objpub.security.roles import ADD, EDIT, OWNER
+from objpub.security.roles import ADD, ANONYMOUS, EDIT, OWNER
 from objpub.services.content import formats, guards, publication_date, recording
 from objpub.services.content.events import announce
 
@@ -62,6 +62,11 @@ def create(
 
 
 def add(visit: Visit, parent: Content, content: Content) -> None:
+    state = content.workflow_state
+    is_born_public = state and ANONYMOUS in visit.app.workflows.state(state).viewers
+    if is_born_public and any(each.is_provisional for each in tree.lineage(parent)):
+        kind = with_article(content.portal_type)
+        raise Invalid(f"{kind} is public from the start, so a working copy cannot hold it")
     announce(visit, IBeforeAdd, content, parent=parent)
     tree.attach(parent, content)
     announce(visit, IAfterAdd, content, parent=parent)

@@ -7,19 +7,26 @@ version's number here is how many edits the object had had, and not its revision
 from datetime import datetime
 from typing import Any
 
+from pyramid.response import Response
+
+from objpub.content.files import StoredFile
 from objpub.content.history import WorkflowEvent
 from objpub.content.objects import Content
-from objpub.errors import Invalid, NotFound
-from objpub.parsing.scalars import to_integer
+from objpub.errors import Invalid, NotFound, shown
+from objpub.parsing.scalars import named, to_integer
+from objpub.publishing.downloads import file_response
 from objpub.publishing.jsonschema import BOOLEAN, DATE, INTEGER, TEXT, URL, list_of, record
 from objpub.publishing.options import options_of
 from objpub.publishing.request import Request
+from objpub.routes.restapi.content.objects import read
 from objpub.routes.restapi.editing.actors import actor, in_seconds
 from objpub.routes.restapi.editing.locks import is_locked_against_user
 from objpub.routes.restapi.editing.workflow import state_title, transition_title
 from objpub.routes.restapi.endpoints import endpoint
+from objpub.routes.restapi.serializers import CONTENT_PARAMETERS, CONTENT_SCHEMA
 from objpub.routes.restapi.urls import endpoint_url
 from objpub.runtime.visit import Visit
+from objpub.security.roles import EDIT
 from objpub.services.content import history, workflow_history
 from objpub.services.content.history import Version
 
@@ -65,6 +72,39 @@ def revert(context: Content, request: Request) -> dict[str, Any]:
     history.revert(visit, context, revision, f"Reverted to revision {number}")
     title = visit.catalog.brains[context.docid].title or context.id
     return {"message": f"{title} has been reverted to revision {number}."}
+
+
+@endpoint(
+    "/@history/<version>",
+    parameters=CONTENT_PARAMETERS,
+    answers={200: CONTENT_SCHEMA},
+    open_parameters=True,
+)
+def get_version(context: Content, request: Request, version: str) -> dict[str, Any]:
+    """Return an object with the values that it had. Its state and its children are today's."""
+    visit = request.visit
+    if version == "current":
+        visit.security.require(EDIT, context, "read this object's history")
+        return read(context, request)
+    then = _version(visit, context, named("version", to_integer, version))
+    values = history.values_at(visit, context, then.number)
+    history.turn_back(visit, context, then.number)
+    data = read(context, request) | {"modified": in_seconds(then.time), "version": version}
+    for name, value in values.items():
+        if isinstance(value, StoredFile) and isinstance(data.get(name), dict):
+            url = endpoint_url(request, context, "@history", version, "@@download", name)
+            data[name] |= {"download": url, **({"scales": {}} if "scales" in data[name] else {})}
+    return data
+
+
+@endpoint("/@history/<int:version>/@@download/<field>")
+def download(context: Content, request: Request, version: int, field: str) -> Response:
+    """Download a version's file or picture that has been replaced since."""
+    visit = request.visit
+    stored = history.values_at(visit, context, _version(visit, context, version).number).get(field)
+    if not isinstance(stored, StoredFile):
+        raise NotFound(f"Version {version} had no other file in the field {shown(field)}")
+    return file_response(stored)
 
 
 def _numbered(visit: Visit, content: Content) -> dict[int, Version]:

@@ -11,7 +11,6 @@ from objpub.publishing.jsonschema import DATE, TEXT, URL, nullable, record
 from objpub.publishing.options import options_of
 from objpub.publishing.request import Request
 from objpub.routes.restapi.editing.actors import creator_keys, in_seconds
-from objpub.routes.restapi.editing.locks import is_locked_against_user
 from objpub.routes.restapi.endpoints import created, endpoint
 from objpub.routes.restapi.errors import RestError
 from objpub.routes.restapi.urls import url_of
@@ -64,14 +63,12 @@ def cancel(context: Content, request: Request) -> None:
         checkouts.cancel(request.visit, context)
 
 
-def open_actions(visit: Visit, content: Content) -> set[str]:
-    """Return the ids of the actions on working copies that the user can take on an object."""
-    if not visit.security.can(EDIT, content) or is_locked_against_user(visit, content.docid):
-        return set()
+def open_steps(visit: Visit, content: Content) -> set[str]:
+    """Return the steps that are open on an object which the user may edit, and is not locked."""
     if checkout := checkouts.visible(visit, content.docid):
         may_check_in = visit.security.can(EDIT, visit.repository.objects[checkout.original])
-        return {"iterate_checkout_cancel", *(["iterate_checkin"] if may_check_in else [])}
-    return set() if checkouts.obstacle(visit, content) else {"iterate_checkout"}
+        return {"checkout_cancel", *(["checkin"] if may_check_in else [])}
+    return set() if checkouts.obstacle(visit, content) else {"checkout"}
 
 
 def _side(request: Request, docid: int) -> dict[str, Any]:

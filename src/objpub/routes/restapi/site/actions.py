@@ -8,6 +8,8 @@ from typing import Any
 from objpub.content.objects import Content
 from objpub.publishing.jsonschema import TEXT, list_of, record
 from objpub.publishing.request import Request
+from objpub.routes.restapi.editing.locks import is_locked_against_user
+from objpub.routes.restapi.editing.working_copies import open_steps
 from objpub.routes.restapi.endpoints import endpoint
 from objpub.routes.restapi.urls import url_of
 from objpub.security.roles import ADD, DELETE, EDIT, REVIEW, SHARE, VIEW
@@ -35,6 +37,15 @@ class Subject:
     @cached_property
     def may_edit(self) -> bool:
         return self.can(EDIT)
+
+    @cached_property
+    def is_locked(self) -> bool:
+        return is_locked_against_user(self.visit, self.content.docid)
+
+    @cached_property
+    def working_copy_steps(self) -> set[str]:
+        is_open = self.may_edit and not self.is_locked
+        return open_steps(self.visit, self.content) if is_open else set()
 
     @cached_property
     def may_remove(self) -> bool:
@@ -84,6 +95,13 @@ def _button(name: str, title: str, path: str, is_available: Condition) -> Action
     return Action("object_buttons", name, title, f"plone-{name}", path, is_available)
 
 
+def _working_copy_step(name: str, title: str, icon: str, path: str) -> Action:
+    def is_available(it: Subject) -> bool:
+        return name in it.working_copy_steps
+
+    return Action("object_buttons", f"iterate_{name}", title, icon, path, is_available)
+
+
 def _personal(name: str, title: str, icon: str, path: str, is_available: Condition) -> Action:
     return Action("user", name, title, f"plone-{icon}", path, is_available, "site_url")
 
@@ -94,7 +112,7 @@ def _may_register(it: Subject) -> bool:
 
 ACTIONS = (
     _tab("view", "View", ""),
-    _tab("edit", "Edit", "/edit", lambda it: it.may_edit),
+    _tab("edit", "Edit", "/edit", lambda it: it.may_edit and not it.is_locked),
     _tab(
         "folderContents",
         "Contents",
@@ -113,6 +131,14 @@ ACTIONS = (
         "URL Management",
         "/@@manage-aliases",
         lambda it: it.may_edit and not it.is_site,
+    ),
+    _working_copy_step("checkin", "Check in", "box-arrow-in-up-right", "/@@content-checkin"),
+    _working_copy_step("checkout", "Check out", "box-arrow-down-left", "/@@content-checkout"),
+    _working_copy_step(
+        "checkout_cancel",
+        "Cancel check-out",
+        "arrow-counterclockwise",
+        "/@@content-cancel-checkout",
     ),
     Action("portal_tabs", "index_html", "Home", "plone-home", "", base="site_url"),
     Action("site_actions", "sitemap", "Site Map", "plone-sitemap", "/sitemap", base="site_url"),
