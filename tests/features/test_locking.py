@@ -55,6 +55,13 @@ def test_only_the_holder_writes_in_any_family(site, admin, folder):
     assert panel.refused(423, "put", f"birds/{bird}", {"title": "Egret"})[0] == "ENTRY_LOCKED"
     panel.refused(423, "delete", f"birds/{bird}")
 
+    event = admin.create("event", folder, sync_uid="fair", start="2031-01-01T10:00:00Z")
+    holder.post(f"{event['api_url']}/lock/take")
+    lines = "VCALENDAR BEGIN:VEVENT UID:fair DTSTART:20320101T100000Z END:VEVENT END:VCALENDAR"
+    calendar = "BEGIN:" + lines.replace(" ", "\r\n")
+    url = admin.url(f"ics/import/{folder['uid']}")
+    admin.http.post(url, calendar, content_type="text/calendar", status=423)
+
     # As in Plone, a lock covers neither the state and the sharing, nor the folder's own values.
     Rest(admin).post(f"{PAGE}/@workflow/submit")
     Rest(admin).post(f"{PAGE}/@workflow/publish")

@@ -78,3 +78,11 @@ def test_a_working_copy_with_an_uploaded_picture(site, admin, anonymous):
     assert [each["@id"].rpartition("/")[2] for each in page["items"]] == ["child", "a.png"]
     assert (page["exclude_from_nav"], page["lock"]["locked"]) == (False, False)
     assert [each.get("version") for each in rest.get("/page/@history")] == [1, None, 0, None]
+
+    # The other families write a page's blocks as `text`.
+    copy = admin.post(f"document/{page['UID']}/workingcopy/checkout")["items"][0]
+    admin.update(copy, text="<p>Rewritten</p>")
+    edited = rest.get(copy["url"])["blocks"]
+    rest.patch("/page/@workingcopy")
+    assert visitor.get("/page")["blocks"] == edited
+    assert "Rewritten" in anonymous.get(page["UID"])["text"]

@@ -17,7 +17,7 @@ def test_actions_are_those_that_the_user_may_take(site, admin, manager, visitor)
 
     public = {"view", "index_html", "sitemap", "contact"}
     personal = public | {"preferences", "logout"}
-    editing = personal | {"edit", "folderContents", "history", "local_roles"}
+    editing = personal | {"edit", "folderContents", "history", "local_roles", "iterate_checkout"}
     buttons = {"copy", "rename", "redirection"}
     assert action_ids(visitor, "/folder") == public | {"login"}
     assert action_ids(Rest(site.user("member")), "/folder") == personal | {"copy"}
