@@ -12,6 +12,8 @@ class RestapiSettings:
     """The settings of the plone.restapi family."""
 
     plain_urls: bool = setting(False, readers.switch)
+    upload_space: int = setting(8192 * MEBIBYTE, readers.size)
+    upload_seconds: int = setting(3600, readers.count)
 
 
 @dataclass(frozen=True)
