@@ -11,7 +11,10 @@ from objpub.publishing.dispatch import DEFAULT_PROVIDER
 from objpub.publishing.request import Request
 
 _METHODS = "GET, POST, PUT, PATCH, DELETE"
-_EXPOSED = "Location, ETag, Retry-After, Content-Disposition, X-Objpub-Warnings"
+_EXPOSED = (
+    "Location, ETag, Retry-After, Content-Disposition, X-Objpub-Warnings, "
+    "Tus-Resumable, Tus-Version, Upload-Expires, Upload-Length, Upload-Offset"
+)
 
 
 def cors_tween(handler: Callable[[Any], Response], registry: Any) -> Callable[[Any], Response]:

@@ -28,7 +28,7 @@ CASES = [
     Case("POST /inbox", MANAGER, body={"@type": "Document", "title": "New"}),
     Case("PATCH {target}", EDIT, body={"title": "New"}),
     Case("PATCH /folder", EDIT, body={"sort": {"on": "id"}}),
-    Case("DELETE {target}", MANAGER),
+    Case("DELETE {target}", EDIT),
     Case("POST /inbox/@copy", MANAGER, MANAGER, {"source": "{target}"}),
     Case("POST /inbox/@move", MANAGER, MANAGER, {"source": "{target}"}),
     Case("OPTIONS {target}/@tus-replace", VIEW),

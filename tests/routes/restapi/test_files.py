@@ -64,7 +64,9 @@ def test_scales_have_links_that_change_with_the_picture(manager, visitor):
     assert size_of(visitor.get(image["scales"]["mini"]["download"])) == (200, 200)
     assert "immutable" not in visitor.response.headers["Cache-Control"]
     linking = visitor.get()["items"][1]
-    assert linking["image_scales"][linking["image_field"]] == [listed | {"base_path": "/f/wall.png"}]
+    assert linking["image_scales"][linking["image_field"]] == [
+        listed | {"base_path": "/f/wall.png"}
+    ]
 
     manager.post("/f/@workflow/retract")
     assert visitor.get()["items"][0]["image_scales"] is None
