@@ -15,7 +15,7 @@ from objpub.runtime.visit import system_visit
 from objpub.services.site import checking, tasks
 
 SOURCE = Path(objpub.__file__).parent
-WITHOUT_THEIR_FAMILIES = {"disabled_families": "photon jbackend"}
+WITHOUT_THEIR_FAMILIES = {"disabled_families": "photon jbackend restapi"}
 
 
 def export(site, path):
