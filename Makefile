@@ -2,15 +2,25 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+VOLTO ?= var/frontend
 
-.PHONY: run test coverage check bench constraints
+.PHONY: run volto test test-volto coverage check bench constraints
 
 # Serve the sample site. `make run PORT=8081` picks another port.
 run: $(VENV)/.installed-export
 	$(BIN)/objpub serve --config development.ini --sample $(if $(PORT),--port $(PORT))
 
+# The sample site with Volto, which needs Node.js. `make volto VOLTO_PORT=3001` picks another port.
+volto: $(VENV)/.installed-export
+	$(BIN)/objpub serve --config development.ini --sample --volto $(VOLTO) \
+		$(if $(PORT),--port $(PORT)) $(if $(VOLTO_PORT),--volto-port $(VOLTO_PORT))
+
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+# Volto in Chromium. It shares its build with `make volto`.
+test-volto: $(VENV)/.installed-dev
+	VOLTO_FOLDER=$(abspath $(VOLTO)) $(BIN)/pytest --capture=no tests/volto
 
 # `make coverage ARGS=tests/parsing` measures some of the tests.
 coverage: $(VENV)/.installed-dev

@@ -1,24 +1,29 @@
 """The `objpub init` command."""
 
-from importlib.resources import files
 from pathlib import Path
 
 import click
 
-_FILES = ("production.ini", "configure.zcml")
+from objpub.cli.templating import frontend_templates, write_templates
+from objpub.errors import SetupError
+
+_INI = "production.ini"
 
 
 @click.command()
 @click.argument("folder", metavar="DIR", type=click.Path(file_okay=False, path_type=Path))
-def init(folder: Path) -> None:
+@click.option("--volto", is_flag=True, help="Also write a Volto project, and nginx.conf for both.")
+def init(folder: Path, volto: bool) -> None:
     """Write a production INI file and a site configure.zcml into DIR."""
-    if existing := [name for name in _FILES if (folder / name).exists()]:
-        raise click.ClickException(f"{folder / existing[0]} exists already; nothing was written")
+    targets = [(name, folder / name) for name in (_INI, "configure.zcml")]
+    command = f"objpub serve --config {folder / _INI}"
+    if volto:
+        # A site that is there already gains only its front end.
+        targets = [] if (folder / _INI).exists() else targets
+        targets += [*frontend_templates(folder / "frontend"), ("nginx.conf", folder / "nginx.conf")]
+        command += f" --volto {folder / 'frontend'}"
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for name in _FILES:
-            (folder / name).write_bytes((files("objpub.cli") / "templates" / name).read_bytes())
-            click.echo(f"Wrote {folder / name}")
-    except OSError as error:
-        raise click.ClickException(f"Cannot write into {folder}: {error.strerror}") from None
-    click.echo(f"Start the site with: objpub serve --config {folder / _FILES[0]}")
+        write_templates(targets)
+    except SetupError as error:
+        raise click.ClickException(error.message) from None
+    click.echo(f"Start the site with: {command}")

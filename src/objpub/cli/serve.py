@@ -11,14 +11,18 @@ import click
 from objpub.cli import single, tuning
 from objpub.cli.options import Configuration, site_options
 from objpub.cli.sample import add_sample
+from objpub.cli.volto import Volto
 from objpub.cli.waitress_parts import checked_options
 from objpub.errors import SetupError
 from objpub.runtime.application import Application
-from objpub.runtime.links import PLONE_FAMILY, Links
+from objpub.runtime.links import PLONE_FAMILY, RESTAPI_FAMILY, Links
 from objpub.runtime.storage.storages import named_safely
+from objpub.settings import Settings
 
 _LOOPBACK = "127.0.0.1"
 _PORT = 8080
+_VOLTO_PORT = 3000
+_FRONTEND_URL = "objpub.accounts.frontend_url"
 
 
 @click.command()
@@ -28,6 +32,16 @@ _PORT = 8080
 )
 @click.option("--workers", type=click.IntRange(1), help="Run this many processes with gunicorn.")
 @click.option("--sample", is_flag=True, help="Fill a new site with sample content.")
+@click.option(
+    "--volto",
+    "volto_folder",
+    metavar="DIR",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Also run Volto, from this folder. It is installed and built there if need be.",
+)
+@click.option(
+    "--volto-port", type=click.IntRange(0, 65535), help=f"Volto's port.  [default: {_VOLTO_PORT}]"
+)
 @site_options
 def serve(
     configuration: Configuration,
@@ -35,17 +49,58 @@ def serve(
     port: int | None,
     workers: int | None,
     sample: bool,
+    volto_folder: Path | None,
+    volto_port: int | None,
 ) -> None:
     """Serve the site, and create it if it is not there."""
     tuning.tune_allocator()
     options = _with_address(dict(configuration.server), host, port)
+    if volto_folder is None:
+        if volto_port is not None:
+            raise SetupError("--volto-port needs --volto")
+        _run(configuration, options, workers, sample, _announce)
+        return
+    volto = Volto(volto_folder, _VOLTO_PORT if volto_port is None else volto_port)
+    public_url = _prepare_for_volto(configuration, options, volto)
+    volto.build()
+
+    def start_volto(app: Application, origins: list[str]) -> None:
+        volto.start(f"{origins[0]}/{app.settings.site_id}", public_url)
+        click.echo(f"Volto: {public_url}")
+        _announce(app, origins)
+
+    try:
+        _run(configuration, options, workers, sample, start_volto)
+    finally:
+        volto.stop()
+
+
+def _prepare_for_volto(configuration: Configuration, options: dict[str, Any], volto: Volto) -> str:
+    """Check that Volto can use this server, and return the URL at which people will find it."""
+    settings = Settings.read(configuration.app, configuration.here)
+    if RESTAPI_FAMILY in settings.disabled_families:
+        raise SetupError(f"Volto needs the family {RESTAPI_FAMILY}, which is switched off")
+    if "listen" not in options:
+        raise SetupError("Volto cannot reach a Unix socket; give the server a --port")
+    url = settings.accounts.frontend_url or settings.public_url or volto.url
+    configuration.app[_FRONTEND_URL] = url
+    return url
+
+
+def _run(
+    configuration: Configuration,
+    options: dict[str, Any],
+    workers: int | None,
+    sample: bool,
+    announce: Callable[[Application, list[str]], None],
+) -> None:
     run_workers = _workers_runner() if workers else None
     with configuration.opened(is_server=True) as router:
         app = router.registry.objpub
         if sample:
             add_sample(app)
         if run_workers is None:
-            single.run(router, options, partial(_announce, app))
+            single.run(router, options, partial(announce, app))
             return
     with single.explaining(options.get("listen") or options["unix_socket"]):
         # Here, as a worker that failed on them would be started again and again.
@@ -55,7 +110,7 @@ def serve(
     bind = [f"fd://{each.detach()}" for each in listeners or [_listening_on_file(options)]]
     chosen = {"bind": bind, "workers": workers}
     own_url = next(iter(origins), app.own_url)
-    run_workers(configuration, chosen, own_url, partial(_announce, app, origins))
+    run_workers(configuration, chosen, own_url, partial(announce, app, origins))
 
 
 def _workers_runner() -> Callable[..., None]:
