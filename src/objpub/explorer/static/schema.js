@@ -6,7 +6,7 @@ import { get } from "./api.js";
 const LEADING = ["title", "description"];
 const TRAILING = ["subjects"];
 // Only some types have these, but they say little about the object.
-const MINOR = ["changeNote", "versioning_enabled", "recurrence", "sync_uid"];
+const MINOR = ["changeNote", "versioning_enabled", "recurrence", "sync_uid", "blocks", "blocks_layout"];
 
 const keyOf = (type) => `type.${type.replaceAll(" ", "")}`;
 

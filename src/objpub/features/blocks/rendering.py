@@ -64,7 +64,7 @@ def _other(visit: Visit, block: Block) -> str:
         return _tagged("h2", block.get("headline")) + _tagged("h3", block.get("title")) + inner
     if slate.is_slate(block.get("value")):
         return slate.html_of(block["value"])
-    paragraphs = draft_paragraphs(block.get("text")) or [block.get("plaintext")]
+    paragraphs = draft_paragraphs(block.get("text")) or [string(block.get("plaintext"))]
     return "".join(_tagged("p", each) for each in paragraphs)
 
 
