@@ -30,6 +30,11 @@ def test_actions_are_those_that_the_user_may_take(site, admin, manager, visitor)
     assert {each["id"]: each["url"] for each in tabs}[
         "folderContents"
     ] == f"{SITE}/folder/folder_contents"
+    page = manager.get("/folder/closed?expand=actions")["@components"]["actions"]
+    assert page == manager.get("/folder/closed/@actions")
+    assert f"{SITE}/folder/closed/folder_contents" in [each["url"] for each in page["object"]]
+    manager.post("/folder/link/@lock")
+    assert action_ids(editor, "/folder/link").isdisjoint({"edit", "cut", "delete", "rename"})
     manager.patch("/@controlpanels/security", {"enable_self_reg": True})
     assert "join" in action_ids(visitor, "")
 

@@ -77,11 +77,16 @@ def require_removable(visit: Visit, content: Content, action: str) -> None:
     visit.transaction.require_writing()
     parent_of(content, action)
     visit.security.require(DELETE, content, f"{action} this object")
-    below = visit.catalog.indexes.paths.descendants(content.docid)
-    if below and not below <= visit.security.permitted(VIEW):
+    if holds_closed_content(visit, content):
         raise visit.security.refusal(
             f"{action} this folder, because it holds content that is closed to you"
         )
+
+
+def holds_closed_content(visit: Visit, content: Content) -> bool:
+    """Say whether something below an object is closed to the user."""
+    below = visit.catalog.indexes.paths.descendants(content.docid)
+    return bool(below) and not below <= visit.security.permitted(VIEW)
 
 
 def parent_of(content: Content, action: str) -> Content:

@@ -12,7 +12,8 @@ from objpub.routes.restapi.editing.locks import is_locked_against_user
 from objpub.routes.restapi.editing.working_copies import open_steps
 from objpub.routes.restapi.endpoints import endpoint
 from objpub.routes.restapi.urls import url_of
-from objpub.security.roles import ADD, DELETE, EDIT, REVIEW, SHARE, VIEW
+from objpub.security.roles import ADD, DELETE, EDIT, REVIEW, SHARE
+from objpub.services.content import moving
 from objpub.services.preferences.changing import is_administrator
 
 CATEGORIES = ("document_actions", "object", "object_buttons", "portal_tabs", "site_actions", "user")
@@ -49,16 +50,19 @@ class Subject:
 
     @cached_property
     def may_remove(self) -> bool:
-        if self.is_site or not self.can(DELETE):
+        if self.is_site or not self.can(DELETE) or self.is_locked:
             return False
-        below = self.visit.catalog.indexes.paths.descendants(self.content.docid)
-        return not below or below <= self.visit.security.permitted(VIEW)
+        return not moving.holds_closed_content(self.visit, self.content)
+
+    @property
+    def may_rename(self) -> bool:
+        return self.may_edit and not (self.is_site or self.is_locked)
 
     @cached_property
     def folder(self) -> Content:
         """The object, or its parent if it holds no others."""
         content = self.content
-        return content if content.type_info.folderish else content.__parent__ or content
+        return content if content.type_info.takes_children else content.__parent__ or content
 
     @property
     def folder_url(self) -> str:
@@ -125,7 +129,7 @@ ACTIONS = (
     _button("cut", "Cut", "/object_cut", lambda it: it.may_remove),
     _button("copy", "Copy", "/object_copy", lambda it: it.is_signed_in and not it.is_site),
     _button("delete", "Delete", "/delete_confirmation", lambda it: it.may_remove),
-    _button("rename", "Rename", "/object_rename", lambda it: it.may_edit and not it.is_site),
+    _button("rename", "Rename", "/object_rename", lambda it: it.may_rename),
     _button(
         "redirection",
         "URL Management",
