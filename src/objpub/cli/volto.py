@@ -112,7 +112,9 @@ def _find_node() -> str:
     wanted = f"Volto needs Node.js {' or '.join(map(str, _NODE_VERSIONS))} (https://nodejs.org)"
     if (node := shutil.which("node")) is None:
         raise SetupError(f"{wanted}, and there is no `node` on the PATH. Nothing else needs it.")
-    version = subprocess.run([node, "--version"], capture_output=True, text=True, check=False).stdout
+    version = subprocess.run(
+        [node, "--version"], capture_output=True, text=True, check=False
+    ).stdout
     major = int(match[1]) if (match := re.match(r"v(\d+)", version)) else 0
     if major < min(_NODE_VERSIONS):
         raise SetupError(f"{wanted}, and {node} is {version.strip() or 'of no known version'}")

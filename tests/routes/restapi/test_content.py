@@ -1,6 +1,7 @@
-import base64
 import json
 
+from addons import orchard
+from helpers import b64, loads_during, picture
 from restapi_client import SITE, Rest
 
 
@@ -135,8 +136,7 @@ def test_readers_are_led_past_files_and_links(manager, visitor):
     manager.add("/closed", id="open", publish=True)
     assert visitor.get("/closed/open")["parent"] == {"@id": f"{SITE}/closed"}
 
-    data = base64.b64encode(b"Minutes").decode()
-    sent = {"data": data, "encoding": "base64", "filename": "My_File Ä.TXT"}
+    sent = {"data": b64(b"Minutes"), "encoding": "base64", "filename": "My_File Ä.TXT"}
     file = manager.post("", {"@type": "File", "file": sent}, 201)
     assert (file["id"], file["title"]) == ("my_file-a.txt", "My_File Ä.TXT")
     assert "targetUrl" not in file
@@ -146,3 +146,36 @@ def test_readers_are_led_past_files_and_links(manager, visitor):
 
     link = manager.add("", "Link", remoteUrl="/Plone/closed/open", publish=True)
     assert link["remoteUrl"] == visitor.get(link["@id"])["targetUrl"] == f"{SITE}/closed/open"
+
+
+def test_an_addons_fields_go_through_their_managers_and_permissions(objpub_start):
+    site = objpub_start(orchard.ZCML)
+    manager, visitor = Rest(site.admin), Rest(site.anonymous)
+    editor = Rest(site.user("edith", "Editor"))
+    image = {"data": b64(picture()), "encoding": "base64"}
+    values = {"harvest": {"token": "autumn"}, "pruning": ["autumn", "spring"], "image": image}
+    url = manager.add("", "Tree", code="ab", price=5, publish=True, **values)["@id"]
+
+    tree = editor.get(url)
+    assert (tree["code"], tree["harvest"]) == ("#AB", {"title": "Autumn", "token": "autumn"})
+    assert [each["title"] for each in tree["pruning"]] == ["Spring", "Autumn"]
+    editor.patch(url, tree | {"harvest": "spring"})
+    editor.patch(url, {"price": 6}, 401)
+    seen = visitor.get(url)
+    assert (seen["code"], seen["price"], seen["harvest"]["token"]) == ("#AB", 5, "spring")
+    assert "image" not in seen and visitor.get()["items"][0]["image_scales"] is None
+    visitor.get(tree["image"]["download"], 401)
+
+
+def test_an_answer_loads_neither_children_nor_siblings(site, manager):
+    manager.add("", "Folder", id="f", nextPreviousEnabled=True)
+    manager.add("/f", id="a")
+
+    def loads():
+        reads = (lambda: manager.get("/f"), lambda: manager.get("/f/a"))
+        return [loads_during(site, read).count("Content") for read in reads]
+
+    alone = loads()
+    image = manager.add("/f", "Image", image={"data": b64(picture()), "encoding": "base64"})
+    manager.add("/f", preview_image_link=image["UID"])
+    assert loads() == alone

@@ -1,24 +1,17 @@
-import base64
 import io
 import os
 
+from helpers import b64, picture, run_task
 from PIL import Image
 from restapi_client import SITE, Rest
 
 from objpub.services.media import resumable
-from objpub.services.site import tasks
 
 TUS = {"Tus-Resumable": "1.0.0"}
 
 
-def png(width, height, colour="grey"):
-    stream = io.BytesIO()
-    Image.new("RGB", (width, height), colour).save(stream, "PNG")
-    return stream.getvalue()
-
-
 def sent(data):
-    return {"data": base64.b64encode(data).decode(), "encoding": "base64", "filename": "wall.png"}
+    return {"data": b64(data), "encoding": "base64", "filename": "wall.png"}
 
 
 def size_of(data):
@@ -26,7 +19,7 @@ def size_of(data):
 
 
 def begin(client, url, length, status=201, **metadata):
-    pairs = (f"{key} {base64.b64encode(text.encode()).decode()}" for key, text in metadata.items())
+    pairs = (f"{key} {b64(text.encode())}" for key, text in metadata.items())
     headers = TUS | {"Upload-Length": str(length), "Upload-Metadata": ",".join(pairs)}
     answer = client.post(url, None, status, headers)
     return client.response.location or answer
@@ -44,7 +37,7 @@ def offset_of(client, url):
 
 def test_scales_have_links_that_change_with_the_picture(manager, visitor):
     manager.add("", "Folder", id="f", publish=True)
-    image = manager.add("/f", "Image", image=sent(png(500, 250)))["image"]
+    image = manager.add("/f", "Image", image=sent(picture((500, 250))))["image"]
     assert list(image["scales"])[-3:] == ["huge", "2k", "4k"]
     for scale in (image, image["scales"]["thumb"], image["scales"]["4k"]):
         assert size_of(visitor.get(scale["download"])) == (scale["width"], scale["height"])
@@ -54,7 +47,7 @@ def test_scales_have_links_that_change_with_the_picture(manager, visitor):
     page = manager.add(id="page", preview_image_link={"@id": "/f/wall.png"}, publish=True)
     assert page["preview_image_link"]["@id"] == f"{SITE}/f/wall.png"
     assert manager.http.get("/Plone/page").json["preview_image_link"]["url"].endswith("wall.png")
-    manager.patch("/f/wall.png", {"image": sent(png(300, 300, "red"))})
+    manager.patch("/f/wall.png", {"image": sent(picture((300, 300)))})
     [own] = visitor.get("/f")["items"]
     [listed] = own["image_scales"][own["image_field"]]
     assert list(listed["scales"]) == ["icon", "tile", "thumb", "mini"]
@@ -82,7 +75,7 @@ def test_a_file_arrives_in_pieces(site, manager):
     assert manager.response.headers["Tus-Version"] == "1.0.0"
     begin(manager, "/@tus-upload", -1, 400)
 
-    data = png(40, 20)
+    data = picture((40, 20))
     url = begin(manager, "/@tus-upload", len(data), filename="Grey Wall.png")
     append(manager, url, 0, data[:30])
     append(manager, url, 0, data[:30], 409)
@@ -115,9 +108,8 @@ def test_unfinished_uploads_are_bounded_and_expire(objpub_start):
     second.delete(other, headers=TUS)
     kept = begin(third, "/@tus-upload", 100)
 
-    app = site.wsgi.registry.objpub
-    folder = app.settings.data / "uploads"
+    folder = site.wsgi.registry.objpub.settings.data / "uploads"
     os.utime(folder / url.rpartition("/")[2], (0, 0))
     append(first, url, 0, b"x", 404)
-    tasks.run(app, resumable.forget_expired)
+    run_task(site, resumable.forget_expired)
     assert {each.stem for each in folder.iterdir()} == {"lock", kept.rpartition("/")[2]}

@@ -111,7 +111,7 @@ def _place(request: Request, content: Content, brain: Brain, version: str) -> Js
     parent = brain.parent_brain
     if parent is None:
         return {"parent": {}}
-    summaries = Summaries(request)
+    summaries = Summaries(request, request.query.words("metadata_fields"))
     is_parent_viewable = visit.security.can(VIEW, parent)
     before = None
     after = None

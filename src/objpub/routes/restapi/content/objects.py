@@ -85,10 +85,10 @@ def type_to_add(request: Request, container: Content, name: str) -> ContentType:
     content_type = types.get(name) or types.find(name)
     if content_type is None:
         reason = f"Invalid '@type' parameter. No content type with the name {shown(name)} found"
-    elif not content_type.addable:
-        reason = f"Disallowed subobject type: {content_type.name}"
     elif not container.type_info.takes_children:
         reason = f"Nothing can be added to {with_article(container.portal_type)}"
+    elif not (content_type.addable and container.type_info.allows(content_type.name)):
+        reason = f"Disallowed subobject type: {content_type.name}"
     else:
         return content_type
     raise RestError(403, "Forbidden", reason, nested=True)
