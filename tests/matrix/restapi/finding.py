@@ -30,6 +30,7 @@ CASES = [
     Case("GET /folder/@contextnavigation", ANYONE, LIST),
     Case("GET {target}/@breadcrumbs", VIEW, VIEW),
     Case("GET {target}/@navroot", VIEW),
+    Case("GET {target}/@inherit?expand.inherit.behaviors=plone.basic", VIEW, VIEW),
     Case("GET /@linkintegrity?uids={public_uid}", ANYONE, LIST),
     Case("GET /@linkintegrity?uids={uid}", VIEW, VIEW),
     Case("GET /@relations?target={public_uid}", ANYONE, LIST),

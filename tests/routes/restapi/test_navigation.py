@@ -109,3 +109,18 @@ def test_the_context_navigation_opens_along_the_path(add, manager, visitor):
     apples = visitor.get("/fruit/apples/cox/@contextnavigation")["items"][0]
     assert (apples["is_in_path"], apples["is_current"]) == (True, False)
     assert (apples["items"][0]["is_in_path"], apples["items"][0]["is_current"]) == (False, True)
+
+
+def test_values_are_inherited_from_the_nearest_object_that_may_be_seen(add, manager, visitor):
+    query = "expand.inherit.behaviors=plone.nextprevioustoggle,plone.leadimage,nope"
+    assert visitor.get(f"/fruit/hidden/open/@inherit?{query}") == {
+        "@id": f"{SITE}/fruit/hidden/open/@inherit?{query}",
+        "plone.nextprevioustoggle": {
+            "data": {"nextPreviousEnabled": False},
+            "from": {"@id": f"{SITE}/fruit", "title": "Fruit"},
+        },
+    }
+    assert visitor.warnings == ["Skipped the unknown behaviour 'nope'"]
+    expanded = manager.get(f"/fruit/hidden/open?expand=inherit&{query}")["@components"]["inherit"]
+    assert expanded["plone.nextprevioustoggle"]["from"]["title"] == "Hidden"
+    assert "inherit" not in manager.get("/fruit")["@components"]

@@ -133,8 +133,8 @@ _STANDARD = {
 }  # fmt: skip
 # The built-in indexes that have another name above, or that serve the server's own work.
 _NOT_OFFERED = frozenset({
-    "Language", "UID", "exclude_from_nav", "featured", "file_digest", "file_text", "id",
-    "is_folderish", "media_type",
+    "Language", "UID", "account", "exclude_from_nav", "featured", "file_digest", "file_text",
+    "id", "is_folderish", "media_type",
 })  # fmt: skip
 _BY_NAME = {"type": "object", "additionalProperties": {"type": "object"}}
 _SCHEMA = record({"@id": TEXT, "indexes": _BY_NAME, "sortable_indexes": _BY_NAME}, "indexes")

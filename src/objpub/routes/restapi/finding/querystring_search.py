@@ -108,7 +108,9 @@ def _query(visit: Visit, context: Brain, rows: list[Mapping[str, Any]]) -> Query
         if index == "or":
             query["or"] = entry
         elif entry is not None:
-            queries.add_condition(visit, query, index, entry, all_prefixes=True)
+            queries.add_condition(
+                visit, query, index, entry, all_prefixes=index == "SearchableText"
+            )
     if "or" not in query:
         query.setdefault("path", root.path)
     if context.parent_brain:
