@@ -158,6 +158,7 @@ def test_listing_blocks_search_by_criteria(orchard, manager, visitor):
         ({"query": [1]}, "list of criteria"),
         ({"query": [criterion("Title", "string.sings", "x")]}, "string.sings"),
         ({"query": [criterion("nope", "string.is", "x")]}, "nope"),
+        ({"query": [criterion("_among", "string.is", "x")]}, "no such index"),
         ({"query": [pages], "limit": "x"}, "limit"),
     ]:
         assert cause in visitor.post("/@querystring-search", body, 400)["message"]

@@ -1,8 +1,9 @@
 """Declaring an endpoint: its rule, its parameters and its description, in one place."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sized
 from typing import Any
 
+from objpub.errors import TooLarge
 from objpub.parsing.scalars import named, to_mapping
 from objpub.publishing import openapi
 from objpub.publishing.bodies import body_of
@@ -54,6 +55,13 @@ def endpoint(
 def json_body(request: Request) -> Mapping[str, Any]:
     """Return the request's body, which must be an object. Do not change it."""
     return named("The request body", to_mapping, body_of(request))
+
+
+def require_few_records(request: Request, records: Sized) -> None:
+    """Refuse a write of more records than one request may have."""
+    most = request.visit.app.settings.max_records
+    if len(records) > most:
+        raise TooLarge(f"The request has more than {most:,} records (objpub.max_records)")
 
 
 def created(request: Request, data: Any, location: str | None = None) -> Any:

@@ -17,7 +17,7 @@ from objpub.parsing.scalars import named, to_boolean, to_list, to_mapping
 from objpub.publishing.jsonschema import BOOLEAN, DATE, TEXT, list_of, one_or_many, record
 from objpub.publishing.request import Request
 from objpub.routes.restapi.batching import BATCH_PARAMETERS, Batch
-from objpub.routes.restapi.endpoints import endpoint, json_body
+from objpub.routes.restapi.endpoints import endpoint, json_body, require_few_records
 from objpub.routes.restapi.errors import RestError
 from objpub.routes.restapi.finding import alias_csv
 from objpub.routes.restapi.urls import endpoint_url
@@ -188,11 +188,9 @@ def _add_from_file(visit: Visit, upload: Upload) -> None:
 def _items(request: Request) -> list[Mapping[str, Any]]:
     """Return the body's `items`, of which each may be a bare path."""
     sent = to_list(json_body(request).get("items"))
-    most = request.visit.app.settings.max_records
     if not sent:
         raise Invalid("is required", "items")
-    if len(sent) > most:
-        raise Invalid(f"has more than the limit of {most:,} records (objpub.max_records)", "items")
+    require_few_records(request, sent)
     items = [{"path": e} if isinstance(e, str) else named("items", to_mapping, e) for e in sent]
     for item in items:
         if not isinstance(item.get("path"), str):

@@ -8,6 +8,7 @@ from urllib.parse import unquote
 
 from objpub.catalog import criteria
 from objpub.catalog.brains import Brain
+from objpub.catalog.definitions import AMONG
 from objpub.content.objects import Content
 from objpub.content.references import BY_UID
 from objpub.errors import Invalid, shown
@@ -107,6 +108,8 @@ def _query(visit: Visit, context: Brain, rows: list[Mapping[str, Any]]) -> Query
         ((index, entry),) = condition.items()
         if index == "or":
             query["or"] = entry
+        elif index == AMONG:
+            raise Invalid("there is no such index", index)
         elif entry is not None:
             queries.add_condition(
                 visit, query, index, entry, all_prefixes=index == "SearchableText"

@@ -16,7 +16,7 @@ from objpub.publishing.credentials import TOKEN_PARAMETERS
 from objpub.publishing.jsonschema import BOOLEAN, INTEGER, TEXT, list_of, record
 from objpub.publishing.request import Request
 from objpub.routes.restapi import urls
-from objpub.routes.restapi.endpoints import endpoint, json_body
+from objpub.routes.restapi.endpoints import endpoint, json_body, require_few_records
 from objpub.routes.restapi.errors import RestError
 from objpub.routes.restapi.finding import queries
 from objpub.routes.restapi.places import context_brain, walk
@@ -145,11 +145,8 @@ def _broken_links(visit: Visit) -> list[list[str]]:
 
 def _items(request: Request) -> list[Mapping[str, Any]]:
     items = json_body(request).get("items")
-    most = request.visit.app.settings.max_records
     if not isinstance(items, list):
         raise Invalid("must be a list, each with a `source`, a `target` and a `relation`", "items")
-    if len(items) > most:
-        raise Invalid(f"has more than the limit of {most:,} records (objpub.max_records)", "items")
     records = [named("items", to_mapping, each) for each in items]
     for each in records:
         for key in _ENDS:
@@ -188,6 +185,7 @@ def _change_all(
     request: Request, items: list[Mapping[str, Any]], change: _Change, verb: str
 ) -> None:
     """Apply a change to each item. If any fails, none is kept, and the error lists them."""
+    require_few_records(request, items)
     failed = []
     for item in items:
         try:
