@@ -2,7 +2,7 @@
 
 import heapq
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -68,3 +68,13 @@ def _counts(visit: Visit, name: str, docs: BitMap) -> dict[Any, int]:
             f"{MOST_STEPS:,} results; narrow the search"
         )
     return Counter(each for docid in sparingly(docs, release) for each in index.keywords_of(docid))
+
+
+def visible_keywords(visit: Visit, name: str) -> Iterator[str]:
+    """Yield the texts of a keyword or choice index that an object which the user may list has."""
+    index = visit.catalog.indexes.get(name)
+    listable = visit.catalog.listable
+    for keyword, docs in index.items() if isinstance(index, KeywordIndex) else ():
+        visit.budget.pace()
+        if isinstance(keyword, str) and docs.intersect(listable):
+            yield keyword

@@ -103,6 +103,20 @@ def tabs(visit: Visit, context: Brain, depth: int | None) -> list[Entry]:
     return menu(visit, root, docs, depth, order)
 
 
+def section_menu(visit: Visit, context: Brain, root: Brain, depth: int | None) -> list[Entry]:
+    """Return the menu below `root`, in which a reader who is at `context` always finds it.
+
+    If the context is inside, only the folders above it are open, and all that is below it.
+    """
+    docs = shown_below(visit, root, depth)
+    way = [each.docid for each in lineage(context)]
+    if root.docid in way:
+        paths = visit.catalog.indexes.paths
+        docs &= paths.descendants(context.docid).union(*map(paths.children, way))
+        docs |= BitMap(way) & visit.catalog.listable
+    return menu(visit, root, docs, depth)
+
+
 def menu(
     visit: Visit,
     root: Brain,

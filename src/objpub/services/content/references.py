@@ -30,23 +30,33 @@ class Reference(NamedTuple):
 
 
 def find(
-    visit: Visit,
-    sources: BitMap | None,
-    targets: BitMap | None,
-    name: str | None = None,
-    ignored: BitMap | None = None,
+    visit: Visit, sources: BitMap | None, targets: BitMap | None, name: str | None = None
 ) -> Iterator[Reference]:
-    """Yield the references from any of `sources` to any of `targets`. None stands for all.
-
-    Those from the objects of `ignored` are left out.
-    """
+    """Yield the references from any of `sources` to any of `targets`. None stands for all."""
     listable = visit.catalog.listable
     targets = listable if targets is None else targets & listable
     candidates = _candidates(visit, targets, name) if sources is None else sources
-    for source in sparingly((candidates & listable) - (ignored or BitMap()), visit.budget.end_step):
+    for source in sparingly(candidates & listable, visit.budget.end_step):
         for each in dict.fromkeys(_held_by(visit, source, name)):
             if each.target in targets:
                 yield each
+
+
+def breaches(visit: Visit, docids: list[int]) -> dict[int, BitMap]:
+    """Return what would be left referring to each of some objects, if all of them were deleted.
+
+    The objects below them follow, as far as anything that would stay refers to them.
+    """
+    doomed = visit.catalog.indexes.paths.applyAny(docids)
+    found = {docid: BitMap() for docid in docids}
+    for each in find(visit, _candidates(visit, doomed, None) - doomed, doomed):
+        found.setdefault(each.target, BitMap()).add(each.source)
+    return found
+
+
+def count_below(visit: Visit, docid: int) -> int:
+    """Count the objects that a delete would take with this one, less the hidden ones."""
+    return len(visit.catalog.indexes.paths.descendants(docid) & visit.catalog.listable)
 
 
 def add(visit: Visit, source: Content, name: str, target: Content) -> None:

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
-from pyroaring import BitMap
-
 from objpub.catalog.brains import Brain
 from objpub.content.names import slug
 from objpub.content.objects import Content
@@ -88,7 +86,8 @@ def _context_navigation(request: Request, context: Brain) -> dict[str, Any]:
     options = _Options.read(request.query)
     root = _root(visit, context, options)
     has_levels = options.bottom_level >= 0
-    entries = _entries(visit, context, root, options) if root and has_levels else []
+    depth = options.bottom_level or None
+    entries = navigation.section_menu(visit, context, root, depth) if root and has_levels else []
     items = [_item(visit, each, context, options) for each in entries]
     is_available = root is not None and (bool(entries) or not has_levels)
     if root and is_available and options.includes_top and root.docid in visit.catalog.listable:
@@ -121,18 +120,6 @@ def _root(visit: Visit, context: Brain, options: _Options) -> Brain | None:
         return None
     at = docids.index(start.docid) + options.top_level
     return way[at] if at < len(way) else None
-
-
-def _entries(visit: Visit, context: Brain, root: Brain, options: _Options) -> list[Entry]:
-    depth = options.bottom_level or None
-    docs = navigation.shown_below(visit, root, depth)
-    way = [each.docid for each in navigation.lineage(context)]
-    if root.docid in way:
-        # Only the folders above the context are open, and all that is below it.
-        paths = visit.catalog.indexes.paths
-        docs &= paths.descendants(context.docid).union(*map(paths.children, way))
-        docs |= BitMap(way) & visit.catalog.listable
-    return navigation.menu(visit, root, docs, depth)
 
 
 def _item(visit: Visit, entry: Entry, context: Brain, options: _Options) -> dict[str, Any]:

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from pyroaring import BitMap
-
 from objpub.catalog.brains import Brain
 from objpub.content.objects import Content
 from objpub.errors import Invalid
@@ -30,11 +28,6 @@ def get_link_integrity(context: Content, request: Request) -> list[dict[str, Any
     if not uids:
         raise Invalid('Missing parameter "uids"')
     asked = [lookup.brain_by_uid(visit, uid).docid for uid in uids]
-    paths = visit.catalog.indexes.paths
-    doomed = paths.applyAny(asked)
-    sources: dict[int, BitMap] = {docid: BitMap() for docid in asked}
-    for each in references.find(visit, None, doomed, ignored=doomed):
-        sources.setdefault(each.target, BitMap()).add(each.source)
     brains = visit.catalog.brains
     summaries = Summaries(request, request.query.words("metadata_fields"))
     return [
@@ -42,12 +35,10 @@ def get_link_integrity(context: Content, request: Request) -> list[dict[str, Any
             {
                 **summaries.reference(brains.brain(docid)),
                 "breaches": [_breach(brains.brain(source)) for source in referring],
-                "items_total": paths.descendants(docid).intersection_cardinality(
-                    visit.catalog.listable
-                ),
+                "items_total": references.count_below(visit, docid),
             }
         )
-        for docid, referring in sources.items()
+        for docid, referring in references.breaches(visit, asked).items()
     ]
 
 

@@ -67,7 +67,7 @@ def _navigation(request: Request, context: Brain) -> dict[str, Any]:
     visit = request.visit
     depth = request.query.integer(_DEPTH, 1)
     entries = navigation.tabs(visit, context, None if depth < 0 else max(depth, 1))
-    home = {
+    home: dict[str, Any] = {
         "@id": navigation.navigation_root(visit, context).getURL(),
         "description": "",
         "items": [],

@@ -1,11 +1,11 @@
 """`@querystring`: the indexes and operations that a criterion may use."""
 
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from objpub.catalog import kinds
 from objpub.catalog.definitions import IndexDefinition
-from objpub.catalog.indexes.keyword import KeywordIndex
 from objpub.content.objects import Content
 from objpub.publishing.jsonschema import TEXT, record
 from objpub.publishing.request import Request
@@ -14,6 +14,7 @@ from objpub.routes.restapi.places import context_brain
 from objpub.routes.restapi.summaries import type_title
 from objpub.routes.restapi.urls import endpoint_url
 from objpub.runtime.visit import Visit
+from objpub.services.content import facets
 
 MOST_VALUES = 2000
 
@@ -221,18 +222,7 @@ def _values(visit: Visit, name: str) -> dict[str, dict[str, str]]:
 
 
 def _in_use(visit: Visit, name: str) -> list[str]:
-    """Return the keywords of the objects that the user may list."""
-    definition = visit.catalog.definitions.indexes.get(name)
-    if definition is None or definition.kind not in (kinds.KEYWORDS, kinds.CHOICE):
-        return []
-    index = visit.catalog.indexes[name]
-    listable = visit.catalog.listable
-    found: list[str] = []
-    for keyword, docs in index.items() if isinstance(index, KeywordIndex) else ():
-        visit.budget.pace()
-        if docs.intersect(listable):
-            if len(found) == MOST_VALUES:
-                visit.warnings.append(f"Listed only the first {MOST_VALUES:,} values of {name}")
-                break
-            found.append(keyword)
-    return found
+    found = list(islice(facets.visible_keywords(visit, name), MOST_VALUES + 1))
+    if len(found) > MOST_VALUES:
+        visit.warnings.append(f"Listed only the first {MOST_VALUES:,} values of {name}")
+    return found[:MOST_VALUES]
