@@ -1,9 +1,12 @@
-"""With the `location` block that the manual gives."""
+"""With the configurations that the manual and `objpub init` give."""
 
 import re
 import shutil
 import subprocess
+from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
+from functools import partial
+from importlib.resources import files
 from ipaddress import ip_address
 from pathlib import Path
 
@@ -35,35 +38,41 @@ def write_certificate(path):
     path.write_bytes(certificate.public_bytes(pem) + private)
 
 
-@pytest.fixture(params=[(), ("--workers", 1)], ids=["one", "workers"])
-def proxied(request, machine, tmp_path):
-    settings = {"trusted_proxies": "127.0.0.1", "public_url": "https://example.org/cms"}
-    server, port = machine.server(*request.param, access_log=True, **settings).start(), free_port()
-    location = re.search(r"```nginx\n(.*?)```", MANUAL.read_text(), re.DOTALL)[1]
-    write_certificate(tmp_path / "tls.pem")
+@contextmanager
+def nginx_before(server, locations, folder):
+    """Gives the origin of an nginx with TLS, and a function that sends requests to it."""
+    port = free_port()
+    write_certificate(folder / "tls.pem")
     kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
-    (tmp_path / "nginx.conf").write_text(
+    (folder / "nginx.conf").write_text(
         "daemon off; master_process off; pid pid; events {} http { access_log off;"
         + "".join(f"{kind}_temp_path {kind};" for kind in kinds)
         + f"server {{ listen 127.0.0.1:{port} ssl;"
-        "ssl_certificate tls.pem; ssl_certificate_key tls.pem;"
-        + location.replace("8080", str(server.port))
+        "ssl_certificate tls.pem; ssl_certificate_key tls.pem;\n"
+        + locations.replace("8080", str(server.port))
         + "}}"
     )
-    public = f"https://127.0.0.1:{port}/cms"
-
-    def send(method, url, body=None, **options):
-        url = url if "://" in url else public + url
-        return server.send(method, url, body, verify=tmp_path / "tls.pem", **options)
-
-    with subprocess.Popen(
-        [NGINX, "-p", tmp_path, "-c", "nginx.conf", "-e", "log"], cwd=tmp_path
-    ) as nginx:
+    command = [NGINX, "-p", folder, "-c", "nginx.conf", "-e", "log"]
+    with subprocess.Popen(command, cwd=folder) as nginx:
         try:
-            eventually((tmp_path / "pid").exists)
-            yield server, public, send
+            eventually((folder / "pid").exists)
+            yield f"https://127.0.0.1:{port}", partial(server.send, verify=folder / "tls.pem")
         finally:
             nginx.terminate()
+
+
+@pytest.fixture(params=[(), ("--workers", 1)], ids=["one", "workers"])
+def proxied(request, machine, tmp_path):
+    settings = {"trusted_proxies": "127.0.0.1", "public_url": "https://example.org/cms"}
+    server = machine.server(*request.param, access_log=True, **settings).start()
+    location = re.search(r"```nginx\n(.*?)```", MANUAL.read_text(), re.DOTALL)[1]
+    with nginx_before(server, location, tmp_path) as (origin, send_to):
+        public = f"{origin}/cms"
+
+        def send(method, url, body=None, **options):
+            return send_to(method, url if "://" in url else public + url, body, **options)
+
+        yield server, public, send
 
 
 def test_urls_cookies_and_mail_are_the_public_ones(proxied):
@@ -84,3 +93,17 @@ def test_urls_cookies_and_mail_are_the_public_ones(proxied):
     assert "https://example.org/cms/Plone" in text
     assert "forged" not in text + server.running.said
     assert f"{login.headers['X-Request-ID']} POST {API}login 200" in server.running.said
+
+
+def test_the_configuration_that_init_writes_for_volto(machine, tmp_path):
+    server = machine.server(trusted_proxies="127.0.0.1").start()
+    server.create("file", id="a b?ü", file=b64(b"Words"))
+    locations = (files("objpub.cli") / "templates/nginx.conf").read_text()
+    with nginx_before(server, locations, tmp_path) as (origin, send):
+        assert send("GET", f"{origin}/++api++").json()["@id"] == origin
+        file = send("GET", f"{origin}/++api++/a%20b%3F%C3%BC?expand=breadcrumbs").json()
+        assert file["@components"]["breadcrumbs"]["items"][0]["@id"] == f"{origin}/a%20b%3F%C3%BC"
+        download = file["file"]["download"].replace(origin, f"{origin}/++api++")
+        assert send("GET", download).content == b"Words"
+        (item,) = send("GET", f"{origin}{API}file").json()["items"]
+        assert item["url"] == f"{origin}/Plone/a%20b%3F%C3%BC"
