@@ -1,13 +1,15 @@
 """Blocks as the older families write and read them."""
 
 import json
+from contextlib import closing
 
-import pytest
 from bedita_client import Frontend
 from helpers import b64, docid_of, ids, loads_during, message, picture, shared
 
-from objpub.features.blocks import slate as nodes
-from objpub.features.blocks.structure import BlocksMapper, inner_blocks
+from objpub.exchange.site_export.exporter import export_site
+from objpub.exchange.site_import.importer import import_export
+from objpub.exchange.site_import.report import Report
+from objpub.runtime.visit import system_visit
 
 SITE = "http://localhost/Plone"
 
@@ -191,12 +193,43 @@ def test_scripts_are_removed_and_unfit_blocks_are_refused(start_with):
     assert "max_nesting" in message(refusal)
 
 
-@pytest.mark.parametrize("odd", [None, 1, "x", [], [1, None, ["a"]], {}, {"blocks": 1}, [{}]])
-def test_known_keys_may_hold_anything(odd):
-    block = dict.fromkeys(["blocks", "blocks_layout", "data", "slides", "url", "href", "@id"], odd)
-    assert BlocksMapper(None).map_links({"a": block}, lambda url, _: url) == {"a": block}
-    assert all(isinstance(each, dict) for each in inner_blocks(block))
-    assert nodes.html_of([{"type": odd, "children": odd, "data": odd}, {"text": None}]) == ""
+def test_the_keys_that_blocks_are_read_by_may_hold_anything(admin, anonymous):
+    uid = admin.create("document", id="hidden")["uid"]
+    page = admin.create("document", id="page", transition="publish")
+    kinds = "teaser image slate slateTable table text video heading __button gridBlock URL"
+    keys = (
+        "@id @withheld alt blocks blocks_layout cells children columns data headline href items "
+        "overwrite plaintext preview_image rows scale slides table tag text title type url value"
+    )
+    url = f"resolveuid/{uid}"
+    for odd in (None, 1, "x", url, [], [1, None, ["a"]], [url], {}, [{}], [{"@id": url}, 1]):
+        inner = dict.fromkeys(keys.split(), odd)
+        table = {"rows": [{"cells": [{"type": odd, "value": odd}]}]}
+        nodes = [{"type": "link", "children": odd, "data": odd}, {"type": odd, "children": []}]
+        blocks = {kind: {**inner, "@type": kind} for kind in kinds.split()}
+        blocks |= {"a": {"@type": "table", "table": table}, "b": {"value": nodes}}
+        served = admin.update(page, blocks=blocks)
+        assert served["blocks"].keys() == blocks.keys()
+        assert "/Plone/hidden" not in json.dumps(anonymous.get(page["uid"]))
+
+
+def test_blocks_go_through_a_copy_an_export_and_an_import(start_with, tmp_path):
+    site = start_with()
+    page = site.admin.create("document", id="page", **laid_out(a={"@type": "title"}))
+    site.admin.create("document", page, id="child", title="Child")
+    site.admin.update(page, **laid_out(a=teaser("/page/child"), b=slate("Leeks")))
+    site.admin.post(f"copy/{page['uid']}")
+    (copy,) = site.admin.post("paste/0")["items"]
+    texts = {each["uid"]: site.admin.get(each["uid"])["text"] for each in (page, copy)}
+    assert f'href="{copy["url"]}/child"' in texts[copy["uid"]]
+    with system_visit(site.wsgi.registry.objpub) as visit:
+        export_site(visit, tmp_path / "export", lambda *_: lambda: None, print)
+
+    site = start_with(data="other")
+    with system_visit(site.wsgi.registry.objpub) as visit, closing(Report()) as report:
+        import_export(visit, tmp_path / "export", report, lambda *_: lambda: None)
+    assert {uid: site.admin.get(uid)["text"] for uid in texts} == texts
+    assert len(ids(site.admin, q="leeks")) == 2
 
 
 def test_a_page_takes_children_once_it_has_blocks_and_stays_no_folder(site, admin):
