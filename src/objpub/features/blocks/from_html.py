@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import groupby
 from uuid import NAMESPACE_URL, uuid5
 
@@ -17,6 +18,7 @@ from objpub.features.blocks.structure import Block, Blocks
 # Longer HTML is one html block, as a read converts it and Volto could not edit so many blocks.
 MOST_CONVERTED_TAGS = 10_000
 _DEEPEST = 8
+_LONGEST_CACHED = 8192
 _TEXT = "-text"
 _SPACES = re.compile(r"[ \t\n\r\f]+")
 _PARAGRAPHS = frozenset({"p", "h1", "h2", "h3", "h4", "blockquote"})
@@ -44,6 +46,16 @@ def converted(markup: str) -> list[Block]:
         except _Unconvertible:
             blocks.append({"@type": "html", "html": piece})
     return blocks
+
+
+def derived_blocks(markup: str) -> Blocks:
+    """Return the blocks of some HTML by their ids. Reads share them, so nobody may change them."""
+    return _derived(markup) if len(markup) <= _LONGEST_CACHED else with_ids(converted(markup))
+
+
+@lru_cache(maxsize=128)
+def _derived(markup: str) -> Blocks:
+    return with_ids(converted(markup))
 
 
 def with_ids(blocks: list[Block], taken: Blocks | None = None) -> Blocks:

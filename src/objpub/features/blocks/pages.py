@@ -64,8 +64,8 @@ def editable_blocks(page: Content) -> tuple[Blocks, dict[str, Any]]:
     head += [{"@type": "description"}] if vars(page).get("description") else []
     head += [{"@type": "leadimage"}] if has_image else []
     # The home page of a new site lists what is added to the site.
-    listing = [{"@type": "listing"}] if page.docid == SITE_DOCID and not text else []
-    blocks = from_html.with_ids(head) | from_html.with_ids(from_html.converted(text) or listing)
+    head += [{"@type": "listing"}] if page.docid == SITE_DOCID and not text else []
+    blocks = from_html.with_ids(head) | from_html.derived_blocks(text)
     return blocks, {"items": list(blocks)}
 
 
