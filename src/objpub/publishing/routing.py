@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any, TypeVar
 
 import venusian
@@ -105,7 +105,19 @@ class _AnyOf(routing.AnyConverter):
 
 
 class _Rule(routing.Rule):
+    """A rule that knows its route. A built-in one compiles its URL builders on first use."""
+
     route: Route
+
+    def _compile_builder(self, append_unknown: bool = True) -> Callable[..., tuple[str, str]]:
+        # Builders are nine tenths of the cost of a rule, and most are never called. If werkzeug
+        # renames this method, they are only compiled at once again.
+        compile_now = partial(super()._compile_builder, append_unknown)
+        if not self.route.is_builtin:
+            # An add-on's mistakes must show at the start.
+            return compile_now()
+        builder = cache(compile_now)
+        return lambda rule, /, **values: builder()(rule, **values)
 
 
 def url_map(routes: Iterable[Route]) -> routing.MapAdapter:
@@ -129,7 +141,7 @@ class Family:
 
     @cached_property
     def _urls(self) -> routing.MapAdapter:
-        # On first use: compiling all the families' rules would take most of the start.
+        # On first use, as most sites serve only some of the families.
         return url_map(self.routes)
 
     @cached_property

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import cache
 from types import ModuleType
 from typing import Any
 
@@ -51,13 +52,12 @@ def family(context: Any, name: str, prefix: str, provider: Any = RouteProvider) 
 def routes(context: Any, module: Any, family: str = ROOT_FAMILY) -> None:
     if not isinstance(module, ModuleType):
         raise ValueError("`module` must name a module or a package")
-    found: list[Route] = []
-    venusian.Scanner(add=found.extend).scan(module, categories=[VENUSIAN_CATEGORY])
+    is_builtin = module.__name__.startswith("objpub.")
+    found = _scan_once(module, family) if is_builtin else _scan(module, family)
     if not found:
         raise ValueError(f"{module.__name__} has no function with add_route or add_plone_route")
-    is_builtin = module.__name__.startswith("objpub.")
     for each in found:
-        _add_route(context, replace(each, family=each.family or family), is_builtin)
+        _add_route(context, each, is_builtin)
 
 
 def builtin_routes(context: Any, enabled: bool, family: str = PLONE_FAMILY) -> None:
@@ -66,6 +66,17 @@ def builtin_routes(context: Any, enabled: bool, family: str = PLONE_FAMILY) -> N
     switch = switched_off.discard if enabled else switched_off.add
     context.action(("objpub:builtin-routes", family), switch, (family,))
     check(context, lambda: require_among(family, declarations.prefixes, "family"))
+
+
+def _scan(module: ModuleType, family: str) -> tuple[Route, ...]:
+    """Return the routes of a module or package. Those that name no family join `family`."""
+    found: list[Route] = []
+    venusian.Scanner(add=found.extend).scan(module, categories=[VENUSIAN_CATEGORY])
+    return tuple(replace(each, family=each.family or family) for each in found)
+
+
+# Routes are immutable and objpub's own modules do not change, so applications can share them.
+_scan_once = cache(_scan)
 
 
 def _add_route(context: Any, route: Route, is_builtin: bool) -> None:
