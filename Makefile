@@ -15,7 +15,9 @@ volto: $(VENV)/.installed-export
 	$(BIN)/objpub serve --config development.ini --sample --volto $(VOLTO) \
 		$(if $(PORT),--port $(PORT)) $(if $(VOLTO_PORT),--volto-port $(VOLTO_PORT))
 
+# The tests start many processes. Under PYTHONDONTWRITEBYTECODE each would compile the source anew.
 test: $(VENV)/.installed-dev
+	$(BIN)/python -m compileall -q src benchmarks
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4
 
 # Volto in Chromium. It shares its build with `make volto`.

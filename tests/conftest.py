@@ -3,6 +3,7 @@ from argon2 import PasswordHasher
 from hypothesis import HealthCheck, settings
 from mock_fcm import running_fcm
 
+from objpub.cli.tuning import calm_collector
 from objpub.security import passwords
 
 pytest_plugins = ["objpub.testing"]
@@ -15,6 +16,11 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Keep the collector off the modules and tests, which it would walk for each few sites."""
+    calm_collector()
 
 
 @pytest.fixture(autouse=True)

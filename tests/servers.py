@@ -6,12 +6,13 @@ import time
 import requests
 from helpers import free_port
 
+from benchmarks.crash.child import modules_to_preload
 from benchmarks.servers.forked import FORKS, Forked, run_objpub
 
 ADMIN = ("admin", "production-test")
 API = "/Plone/@@API/plone/api/1.0/"
 # Each start then costs a fork, and not the imports.
-FORKS.set_forkserver_preload(["objpub.cli.serve", "pyramid_zcml", "pytest", "requests"])
+FORKS.set_forkserver_preload([*modules_to_preload(), "pytest", "requests"])
 
 
 def eventually(condition, seconds=60):

@@ -1,6 +1,5 @@
 """What runs in the forked processes: objpub's own commands, with the test's upgrade steps."""
 
-import gc
 import hashlib
 import os
 import pickle
@@ -52,8 +51,6 @@ def command(arguments: Sequence[object], steps: int, marks: Connection | None) -
             with suppress(BrokenPipeError):
                 marks.send((event, time.monotonic()))
 
-    # The collector would walk all the preloaded modules, and so copy their memory.
-    gc.freeze()
     startup.UPGRADE_STEPS.extend(_step(number, steps - 1, mark) for number in range(steps))
     _before(rich.progress.Progress, "add_task", lambda: mark(BEGAN))
     _before(rich.progress.Progress, "stop", lambda: mark(ENDED))

@@ -1,5 +1,6 @@
 """Python functions in processes of their own, each of which costs a fork and no imports."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -54,6 +55,8 @@ def _run(
     function: Callable[..., object], arguments: Sequence[object], log: Path, env: Mapping[str, str]
 ) -> None:
     os.setsid()
+    # The collector would walk all the preloaded modules, and so copy their memory.
+    gc.freeze()
     os.environ.update(env)
     tempfile.tempdir = None
     with log.open("w") as output:
