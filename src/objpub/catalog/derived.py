@@ -30,7 +30,6 @@ UNSUPPORTED = frozenset({
 })  # fmt: skip
 
 _RELATED_ITEMS = "seealso"
-_TYPE_TITLES = {"Document": "Page"}
 _PLONE_TYPES = ("Collection", "Document", "Event", "File", "Folder", "Image", "Link", "News Item")
 _CONTENTISH = (
     "Products.CMFCore.interfaces.IContentish",
@@ -120,13 +119,13 @@ class EffectiveRangeIndex(DerivedIndex):
 
 
 class TypeIndex(DerivedIndex):
-    """A type's title in Plone, which is its name except that a Document is a Page."""
+    """The title of an object's type."""
 
     discriminator = "Type"
 
     def applyAny(self, values: Iterable[str]) -> BitMap:
         wanted = set(values)
-        names = [name for name, title in _TYPE_TITLES.items() if title in wanted]
+        names = [name for name, each in self._sources.types.items() if each.display_title in wanted]
         return self._catalog["portal_type"].applyAny([*wanted, *names])
 
     def applyInRange(self, low: Any, high: Any) -> BitMap:
@@ -135,7 +134,7 @@ class TypeIndex(DerivedIndex):
     def runs(self, docs: BitMap, reverse: bool) -> Iterator[BitMap]:
         """Yield `docs` grouped in the order of their types' titles."""
         index = self._catalog["portal_type"]
-        names = sorted(index.keywords(), key=lambda name: _TYPE_TITLES.get(name, name))
+        names = sorted(index.keywords(), key=lambda name: self._sources.types[name].display_title)
         return (docs & index.applyAny([name]) for name in (names[::-1] if reverse else names))
 
 

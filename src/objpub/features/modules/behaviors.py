@@ -204,7 +204,7 @@ def missing_parts(
 ) -> tuple[list[Any], dict[str, Any]]:
     """Return the interfaces and the fields that a type needs in order to have these behaviours."""
     interfaces = set()
-    copies = {}
+    copies: dict[str, Any] = {}
     for behavior in (BEHAVIORS[name] for name in names):
         lacking = {n: each for n, each in behavior.fields.items() if n not in content_type.fields}
         if lacking and behavior.interface:

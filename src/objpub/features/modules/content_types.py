@@ -217,7 +217,8 @@ def _interface(base: ContentType, chosen: Iterable[str], own: Mapping[str, Any],
     # Interfaces with one name and module are equal, and the registry would confuse them.
     interface = InterfaceClass(base.name, bases, {**copies, **own}, __module__=stamp)
     if {"start", "end"} <= copies.keys():
-        interface.setTaggedValue("invariants", IEvent.getDirectTaggedValue("invariants"))
+        event: Any = IEvent
+        interface.setTaggedValue("invariants", event.getDirectTaggedValue("invariants"))
     return interface
 
 

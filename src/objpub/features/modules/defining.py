@@ -10,6 +10,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import UTC, datetime
+from itertools import chain, count
 from typing import Any
 
 from objpub.content.extras import IExtras
@@ -49,6 +50,7 @@ def define(
     It gains the behaviours and the fields that it lacks, and keeps those that it has. `settings`
     are other attributes of Module, such as `folderish`, `workflow` and `description`. Values are
     written under each field's `attribute`, which `by_key` finds for the name that it was given.
+    A field is refused if the type's schema in Python has its name, as every type has `title`.
     """
     module = definition_of(visit, name) if name in visit.types else new_definition(visit, name)
     chosen = behaviors_in(visit, module)
@@ -120,9 +122,9 @@ def new_definition(visit: Visit, name: str) -> Module:
         raise Invalid(f"{shown(name)} is already in use", "id")
     if len(visit.repository.modules.types) >= MOST_TYPES:
         raise Invalid(f"This would be more than the limit of {MOST_TYPES} types")
-    table = snake_case(name)
-    while not definitions.is_free_table(Tables(visit), table):
-        table += "_"
+    stem = snake_case(name)
+    candidates = chain([stem], (f"{stem}_{number}" for number in count(2)))
+    table = next(each for each in candidates if definitions.is_free_table(Tables(visit), each))
     return Module(
         id=0, table_name=table, name=name, portal_type=name, behaviors=behaviors.OF_A_NEW_TYPE
     )
@@ -220,8 +222,8 @@ def _placed(
     if module.portal_type:
         return replace(field, attribute=attribute)
     now = datetime.now(UTC)
-    identity = {"id": visit.repository.next_id(), "created_at": now, "updated_at": now}
-    return replace(field, attribute=attribute, **identity)
+    field_id = visit.repository.next_id()
+    return replace(field, id=field_id, attribute=attribute, created_at=now, updated_at=now)
 
 
 def _taken_attributes(visit: Visit, field: ModuleField) -> set[str]:

@@ -73,11 +73,17 @@ def schema_field(definition: ModuleField, **options: Any) -> Any:
         if limit is not None:
             options[name] = number(limit)
     if kind.has_choices:
-        terms = [SimpleTerm(each, title=each) for each in definition.choices]
-        options["vocabulary"] = SimpleVocabulary(terms)
+        options["vocabulary"] = SimpleVocabulary([_term(each) for each in definition.choices])
     if definition.kind in RELATIONS:
         options["relation"] = definition.relation
     return kind.field_class(**options)
+
+
+def _term(value: str) -> Any:
+    term = SimpleTerm(value, title=value)
+    # SimpleTerm escapes what is not ASCII, and Volto's schema editor sends tokens back as values.
+    term.token = value
+    return term
 
 
 def problem_with(definition: ModuleField) -> str | None:

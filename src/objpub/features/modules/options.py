@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from objpub.content.jsonvalues import to_json
 from objpub.errors import shown
 from objpub.features.modules import rules
 from objpub.features.modules.behaviors import BEHAVIORS
@@ -135,4 +136,4 @@ FIELD_OPTIONS: Readers = {
     **FIELD_SETTINGS,
 }
 # A field with a kind may have a list or a mapping as its default. Its schema field checks that.
-OPTIONS_WITH_A_KIND: Readers = {**FIELD_OPTIONS, "default": _optional(lambda value: value)}
+OPTIONS_WITH_A_KIND: Readers = {**FIELD_OPTIONS, "default": _optional(to_json)}

@@ -116,8 +116,9 @@ def update_from(request: Request, content: Content, body: Body) -> None:
 
 
 def _fields_in(content_type: ContentType, body: Body) -> dict[str, Any]:
+    attributes = content_type.attributes_by_plone_name
     return {
-        key: value
+        attributes.get(key, key): value
         for key, value in body.items()
         if key in content_type.fields or not (key in _SURPLUS or key in _FACTS or key == "id")
     }
@@ -276,4 +277,7 @@ def _refuse(visit: Visit, content: Content, values: Body, problems: list[Invalid
                 named(name, manager.set, name, value)
             except Invalid as error:
                 problems.append(error)
+    for each in problems:
+        if each.field:
+            each.field = content_type.plone_names.get(each.field, each.field)
     raise _ValidationErrors(problems)

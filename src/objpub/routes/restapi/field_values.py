@@ -18,8 +18,11 @@ from objpub.content.objects import Content
 from objpub.content.schemas import ICollection, IMetadata, IVersioned
 from objpub.content.types import ContentType
 from objpub.features.blocks.pages import served_blocks, served_imported_blocks, text_beside_blocks
+from objpub.features.modules.behaviors import BEHAVIORS
+from objpub.features.modules.content_types import behaviors_of
 from objpub.interfaces import IDataManager
 from objpub.parsing.dates import iso
+from objpub.parsing.languages import language_name
 from objpub.publishing.request import Request
 from objpub.routes.restapi.summaries import Summaries
 from objpub.routes.restapi.type_profiles import profile_of
@@ -59,6 +62,9 @@ class FieldValues:
         for name in plan.served_when_set:
             if not data.get(name):
                 data.pop(name, None)
+        for attribute, name in content.type_info.plone_names.items():
+            if attribute in data:
+                data[name] = data.pop(attribute)
         return data
 
     def is_served_as(self, name: str, value: Any) -> bool:
@@ -103,7 +109,11 @@ class FieldValues:
 
     def _language(self, name: str) -> Any:
         code = json_value(self._manager, name)
-        return {"title": code, "token": code} if code and isinstance(code, str) else code
+        return (
+            {"title": language_name(code), "token": code}
+            if code and isinstance(code, str)
+            else code
+        )
 
     def _columns(self, name: str) -> Any:
         columns = json_value(self._manager, name) or ()
@@ -216,11 +226,14 @@ def _plan_of(visit: Visit, content_type: ContentType) -> _Plan:
     if key not in visit.model.memo:
         profile = profile_of(content_type)
         blocks = (BLOCKS, LAYOUT) if content_type.has_blocks else ()
-        always = ("layout", *profile.always_served, *blocks)
+        chosen = behaviors_of(visit, content_type.name) if content_type.is_registered else ()
+        in_form = [name for each in chosen for name in BEHAVIORS[each].fields if name != "timezone"]
+        always = dict.fromkeys(("layout", *in_form, *blocks))
+        rare = (*profile.served_when_set, *((TEXT,) if blocks else ()))
         visit.model.memo[key] = _Plan(
             {name: _form_of(content_type, name) for name in content_type.fields},
             tuple(name for name in always if name in content_type.extra_fields),
-            profile.served_when_set + ((TEXT,) if blocks else ()),
+            tuple(name for name in rare if name not in in_form),
         )
     return visit.model.memo[key]
 

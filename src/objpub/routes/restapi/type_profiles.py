@@ -2,12 +2,8 @@
 
 from dataclasses import dataclass
 
-from objpub.content.extras import PREVIEW_LINK
 from objpub.content.objects import SITE_TYPE
 from objpub.content.types import ContentType
-
-_PREVIEW = (PREVIEW_LINK, "preview_caption_link")
-_PAGE = ("nav_title", *_PREVIEW)
 
 
 @dataclass(frozen=True)
@@ -18,8 +14,6 @@ class TypeProfile:
     layout: str = "view"
     # Fields that this family requires, though the others do not.
     required: tuple[str, ...] = ()
-    # Rarely used fields that answers always have.
-    always_served: tuple[str, ...] = ()
     # Fields that Plone's type lacks, which answers have only while they hold a value.
     served_when_set: tuple[str, ...] = ()
     # The field that holds the file which the object is.
@@ -27,17 +21,17 @@ class TypeProfile:
 
 
 _PROFILES = {
-    SITE_TYPE: TypeProfile("document_view", ("title",), (), ("exclude_from_nav",)),
+    SITE_TYPE: TypeProfile("document_view", ("title",), ("exclude_from_nav",)),
     "Collection": TypeProfile("listing_view", ("title",)),
-    "Document": TypeProfile("document_view", ("title",), _PAGE, ("table_of_contents",)),
-    "Event": TypeProfile("event_view", ("title",), _PAGE, ("timezone",)),
-    "File": TypeProfile("file_view", ("file",), _PREVIEW, ("exclude_from_nav",), "file"),
+    "Document": TypeProfile("document_view", ("title",), ("table_of_contents",)),
+    "Event": TypeProfile("event_view", ("title",), ("timezone",)),
+    "File": TypeProfile("file_view", ("file",), ("exclude_from_nav",), "file"),
     "Folder": TypeProfile("listing_view", ("title",)),
-    "Image": TypeProfile("image_view", ("image",), (), ("exclude_from_nav",), "image"),
-    "LIF": TypeProfile("folder_listing", ("title",), (), ("nextPreviousEnabled",)),
-    "LRF": TypeProfile("folder_listing", ("title",), (), ("nextPreviousEnabled",)),
-    "Link": TypeProfile("link_redirect_view", ("title", "remoteUrl"), _PAGE, ("relatedItems",)),
-    "News Item": TypeProfile("newsitem_view", ("title",), _PAGE, ("image", "image_caption")),
+    "Image": TypeProfile("image_view", ("image",), ("exclude_from_nav",), "image"),
+    "LIF": TypeProfile("folder_listing", ("title",), ("nextPreviousEnabled",)),
+    "LRF": TypeProfile("folder_listing", ("title",), ("nextPreviousEnabled",)),
+    "Link": TypeProfile("link_redirect_view", ("title", "remoteUrl"), ("relatedItems",)),
+    "News Item": TypeProfile("newsitem_view", ("title",), ("image", "image_caption")),
 }
 _PLAIN = TypeProfile()
 

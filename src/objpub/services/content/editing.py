@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
+from copy import deepcopy
 from datetime import UTC, datetime
 from typing import Any
 
@@ -23,6 +24,7 @@ from objpub.runtime import lookup
 from objpub.runtime.visit import Visit, current_visit
 from objpub.security.roles import ADD, ANONYMOUS, EDIT, OWNER
 from objpub.services.content import formats, guards, publication_date, recording
+from objpub.services.content.containment import require_allowed
 from objpub.services.content.events import announce
 
 
@@ -40,6 +42,9 @@ def create(
     require_room(visit, parent)
     if not content_type.addable:
         raise Invalid(f"{with_article(content_type.name)} cannot be added", "portal_type")
+    require_allowed(parent, content_type.name)
+    if content_type.initial_values:
+        values = _with_initial_values(content_type, values)
     if name:
         name = normal_name(name)
         require_free_name(parent, name)
@@ -59,6 +64,18 @@ def create(
             raise Invalid("is required", field_name)
     add(visit, parent, content)
     return content, unknown
+
+
+def _with_initial_values(content_type: ContentType, values: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Add the type's initial values for the fields that were left out."""
+    # A body that was sent, in whichever form, replaces all of the initial one.
+    has_body = content_type.has_blocks and any(name in values for name in BODY_FIELDS)
+    initial = {
+        name: deepcopy(value)
+        for name, value in content_type.initial_values.items()
+        if name not in values and not (has_body and name in BODY_FIELDS)
+    }
+    return {**initial, **values}
 
 
 def add(visit: Visit, parent: Content, content: Content) -> None:

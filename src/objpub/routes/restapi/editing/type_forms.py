@@ -98,7 +98,7 @@ class TypeForm:
 
     @property
     def layouts(self) -> list[str]:
-        return list(self.module.layouts or _LAYOUTS.get(self._type.name, ["view"]))
+        return list(self.module.layouts or _LAYOUTS.get(self._type.name, ("view",)))
 
     def json(self) -> Schema:
         return {

@@ -5,6 +5,8 @@ from typing import Any
 from objpub.content.objects import Content
 from objpub.content.types import ContentType
 from objpub.errors import NotFound, shown
+from objpub.features.modules.content_types import modules_of
+from objpub.features.modules.model import SINGLE_ENTRY
 from objpub.publishing.jsonschema import BOOLEAN, TEXT, list_of, record
 from objpub.publishing.request import Request
 from objpub.routes.restapi.editing.form_changes import FormChanges
@@ -50,11 +52,13 @@ def expansion(content: Content, request: Request) -> list[dict[str, Any]]:
 
 def _listed(visit: Visit, here: ContentType, has_right: bool) -> list[dict[str, Any]]:
     may_add = has_right and here.takes_children
+    # Such a module makes its one entry itself.
+    full = {name for name, each in modules_of(visit).items() if each.type == SINGLE_ENTRY}
     site = visit.links.site
     return [
         {
             "@id": f"{site}/@types/{each.name}",
-            "addable": (is_addable := may_add and here.allows(each.name)),
+            "addable": (is_addable := may_add and here.allows(each.name) and each.name not in full),
             "id": each.name,
             "immediately_addable": is_addable,
             "title": each.display_title,

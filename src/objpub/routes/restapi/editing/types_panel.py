@@ -130,13 +130,16 @@ def _settings(content_type: ContentType, module: Module) -> dict[str, tuple[Any,
         )
         settings[_FILTER] = (field, _filter_of(module) if content_type.takes_children else "none")
     if module.fields:
-        field = schema.Set(
+        closed = schema.Set(
             title="Fields for editors only",
             description="Only those who may edit an item can read these fields.",
             required=False,
             value_type=schema.Choice(values=module.by_key),
         )
-        settings[_EDITORS_ONLY] = (field, [each.key for each in module.fields if each.editors_only])
+        settings[_EDITORS_ONLY] = (
+            closed,
+            [each.key for each in module.fields if each.editors_only],
+        )
     return settings
 
 
