@@ -221,6 +221,7 @@ def test_the_endpoints_of_plone_restapi(site, admin, anonymous, member, roots):
     assert "not translated into 'fr'" in refusal("DELETE", {"language": "fr"})
     assert "cannot be unlinked" in refusal("DELETE", {"language": "fr"}, "/en/@translations")
     Rest(member).delete(url, {"language": "de"}, 401)
+    assert Rest(member).post(url, {"id": "/de/news"}, 401)["error"]["type"] == "Unauthorized"
     rest.delete(url, {"language": "de"})
     assert rest.get("/de/news/b/@translations")["items"] == []
 

@@ -38,6 +38,6 @@ class IDiscussionPreferences(Interface):
 
 def takes_comments(visit: Visit, content: Content) -> bool:
     """Say whether comments are on for the site, and for this object or else for its type."""
-    if not visit.preferences["globally_enabled"] or content is visit.site:
+    if not visit.preferences.get("globally_enabled") or content is visit.site:
         return False
     return bool(json_value(visit.adapt(content, IDataManager), "allow_discussion"))

@@ -93,6 +93,6 @@ def comments_below(visit: Visit, docid: int, states: Collection[str]) -> list[Co
 
 
 def _visible(visit: Visit, conversation: Conversation, *, is_moderator: bool) -> list[Comment]:
-    if not (is_moderator or visit.preferences["globally_enabled"]):
+    if not (is_moderator or visit.preferences.get("globally_enabled")):
         return []
     return conversation.threaded(published_only=not is_moderator)

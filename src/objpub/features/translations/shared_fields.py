@@ -11,6 +11,8 @@ from contextvars import ContextVar
 from copy import deepcopy
 from typing import Any
 
+from pyroaring import BitMap
+
 from objpub.adapters.data import may_read
 from objpub.content.objects import Content
 from objpub.content.tree import path_of
@@ -47,10 +49,11 @@ def adopt(visit: Visit, content: Content, source: Content) -> list[str]:
     return list(values)
 
 
-def catch_up(visit: Visit, content: Content) -> None:
+def catch_up(visit: Visit, content: Content, restored: BitMap) -> None:
     """Give an object that is back from the trash the values that its group has by now."""
-    if shared_names(content) and (translations := _of_same_type(visit, content)):
-        adopt(visit, content, translations[0])
+    translations = _of_same_type(visit, content) if shared_names(content) else []
+    if current := [each for each in translations if each.docid not in restored]:
+        adopt(visit, content, current[0])
 
 
 def require_readable(visit: Visit, source: Content) -> None:

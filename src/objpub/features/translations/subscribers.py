@@ -7,8 +7,10 @@ from objpub.errors import Invalid, shown
 from objpub.features.translations import groups, languages, roots, shared_fields
 from objpub.features.translations.schemas import LANGUAGE_ROOT
 from objpub.interfaces import IDataManager
+from objpub.runtime.memory import sparingly
 from objpub.runtime.preferences import PreferencesChanged
 from objpub.runtime.visit import current_visit
+from objpub.services.content.events import Adding, Restored
 
 
 def preferences_changed(event: PreferencesChanged) -> None:
@@ -18,14 +20,13 @@ def preferences_changed(event: PreferencesChanged) -> None:
         roots.ensure_roots(event.visit)
 
 
-def before_add(content: Content, event: Any) -> None:
+def adding(event: Adding) -> None:
     """Give a new object or a copy the language of its root."""
     language = languages.language_in(event.parent)
-    # What comes back from the trash is in its folder already.
-    if language is None or content.folder_position:
+    if language is None:
         return
-    visit = current_visit()
-    manager = visit.adapt(content, IDataManager)
+    visit = event.visit
+    manager = visit.adapt(event.content, IDataManager)
     if (sent := manager.get("language")) != language:
         manager.set("language", language)
         reason = f"is in {language}" if language else "has no language"
@@ -34,12 +35,14 @@ def before_add(content: Content, event: Any) -> None:
             visit.warnings.append(warning)
 
 
-def after_add(content: Content, event: Any) -> None:
-    """Fit an object that is back from the trash into its group, which may have changed."""
-    visit = current_visit()
-    if content.docid in visit.store(groups.STORE):
-        languages.leave_if_displaced(visit, content.docid)
-        shared_fields.catch_up(visit, content)
+def restored(event: Restored) -> None:
+    """Fit what is back from the trash into its groups, which may have changed meanwhile."""
+    visit = event.visit
+    store = visit.store(groups.STORE)
+    linked = [docid for docid in event.docids if docid in store] if store else []
+    for docid in sparingly(linked, visit.transaction.release_memory):
+        languages.leave_if_displaced(visit, docid)
+        shared_fields.catch_up(visit, visit.repository.objects[docid], event.docids)
 
 
 def before_root_changes(content: Content, event: Any) -> None:

@@ -25,7 +25,7 @@ from objpub.runtime.visit import Visit, current_visit
 from objpub.security.roles import ADD, ANONYMOUS, EDIT, OWNER
 from objpub.services.content import formats, guards, publication_date, recording
 from objpub.services.content.containment import require_allowed
-from objpub.services.content.events import announce
+from objpub.services.content.events import Adding, announce
 
 
 def create(
@@ -84,6 +84,7 @@ def add(visit: Visit, parent: Content, content: Content) -> None:
     if is_born_public and any(each.is_provisional for each in tree.lineage(parent)):
         kind = with_article(content.portal_type)
         raise Invalid(f"{kind} is public from the start, so a working copy cannot hold it")
+    visit.app.registry.handle(Adding(visit, content, parent))
     announce(visit, IBeforeAdd, content, parent=parent)
     tree.attach(parent, content)
     announce(visit, IAfterAdd, content, parent=parent)

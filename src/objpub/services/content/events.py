@@ -1,8 +1,10 @@
 """Telling subscribers what is about to happen to content, and what has."""
 
 from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import Any
 
+from pyroaring import BitMap
 from zope.interface import directlyProvides, providedBy
 
 from objpub.content.objects import Content
@@ -19,6 +21,27 @@ class ContentEvent:
         self.object = content
         self.username = username
         vars(self).update(details)
+
+
+@dataclass(frozen=True, slots=True)
+class Adding:
+    """The event for a new object or a copy, just before IBeforeAdd.
+
+    A feature that follows all types takes this and `Restored`. With IBeforeAdd, it would make a
+    restore hold its whole subtree in memory.
+    """
+
+    visit: Visit
+    content: Content
+    parent: Content
+
+
+@dataclass(frozen=True, slots=True)
+class Restored:
+    """The event for a subtree that is back from the trash. It is sent once."""
+
+    visit: Visit
+    docids: BitMap
 
 
 def announce(visit: Visit, kind: Any, content: Content, **details: Any) -> None:

@@ -19,7 +19,7 @@ from objpub.security import policy
 from objpub.security.roles import ADD
 from objpub.services.content import editing, folders, moving, placing, recording, sharing
 from objpub.services.content.containment import require_allowed
-from objpub.services.content.events import announce, watched_subtree
+from objpub.services.content.events import Restored, announce, watched_subtree
 from objpub.services.content.trash import SHOWN_IN, holds_closed_content, standing_below
 from objpub.services.site import reindexing
 
@@ -74,6 +74,7 @@ def restore(visit: Visit, entry: Trashed, folder: Content | None = None, name: s
         notify(
             visit, IPathChanged, object=content, old_path=entry.path, old_parent_docid=entry.folder
         )
+    visit.app.registry.handle(Restored(visit, docs))
     for each in watched_subtree(visit, content, IBeforeAdd, IAfterAdd):
         for kind in (IBeforeAdd, IAfterAdd):
             announce(visit, kind, each, parent=each.__parent__)

@@ -7,7 +7,7 @@ from typing import Any
 from objpub.catalog.brains import Brain
 from objpub.content.objects import Content
 from objpub.content.types import ContentType
-from objpub.errors import Invalid, NotFound
+from objpub.errors import Conflict, Forbidden, Invalid, NotFound
 from objpub.features.translations import linking, roots, shared_fields
 from objpub.parsing.scalars import named
 from objpub.publishing.jsonschema import TEXT, URL, list_of, record
@@ -110,8 +110,12 @@ def _found(request: Request, name: str, reference: Any) -> Content:
 
 @contextmanager
 def _nested_errors() -> Iterator[None]:
-    """Give bad input the shape in which Volto's form for linking reads the message."""
+    """Give a refusal the shape in which Volto's form for linking reads the message."""
     try:
         yield
     except Invalid as error:
         raise RestError(400, "BadRequest", error.message, nested=True) from None
+    except Forbidden as error:
+        raise RestError(401, "Unauthorized", error.message, nested=True) from None
+    except Conflict as error:
+        raise RestError(409, "Conflict", error.message, nested=True) from None
