@@ -35,6 +35,7 @@ def test_an_object_is_created_read_changed_and_deleted(manager, visitor):
         "relatedItems": [{"@id": "/news/other"}],
         "subjects": ["a", {"token": "b", "title": "b"}],
         "layout": "summary_view",
+        "allow_discussion": {"token": "True", "title": "Yes"},
     }
     page = manager.patch(page["@id"], changes, 200, {"Prefer": "return=representation"})
     assert manager.warnings == ["Changed the id 'New Name' to 'new-name'"]
@@ -51,6 +52,7 @@ def test_an_object_is_created_read_changed_and_deleted(manager, visitor):
     assert manager.warnings == ["Skipped review_state, which cannot be written; use @workflow"]
     after = manager.http.get("/Plone/news/new-name").json
     assert before["effective"] == after["effective"] == "2020-01-02T10:00:00+02:00"
+    assert (page["allow_discussion"], after["allow_discussion"]) == (False, True)
     assert (after["title"], after["text_source"]["data"]) == ("Changed", "*Hi*")
 
     manager.post(f"{page['@id']}/@workflow/publish")
@@ -179,3 +181,12 @@ def test_an_answer_loads_neither_children_nor_siblings(site, manager):
     image = manager.add("/f", "Image", image={"data": b64(picture()), "encoding": "base64"})
     manager.add("/f", preview_image_link=image["UID"])
     assert loads() == alone
+
+
+def test_a_manager_may_choose_a_uid(site, manager):
+    page = {"@type": "Document", "title": "Page", "UID": "ab" * 16}
+    Rest(site.user("carl", "Contributor")).post("", page, 403)
+    assert manager.post("", page, 201)["UID"] == page["UID"]
+    assert manager.warnings == []
+    assert "in use" in problems(manager.post("", page, 400))["UID"]
+    assert "hex" in problems(manager.post("", page | {"UID": "portal"}, 400))["UID"]

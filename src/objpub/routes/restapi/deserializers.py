@@ -25,6 +25,7 @@ from objpub.errors import (
     shown,
     with_article,
 )
+from objpub.features.comments.preferences import takes_comments
 from objpub.interfaces import IDataManager
 from objpub.parsing.dates import iso
 from objpub.parsing.scalars import named, to_list, to_text
@@ -73,9 +74,10 @@ def create_from(
         problems += _missing(content_type, values, problems, is_new=True)
         name = _checked_id(parent, lookup.text_of(body, "id"))
         name = name or _chosen_id(parent, content_type, filename or values.get("title"))
+        uid = lookup.text_of(body, "UID")
         if not problems:
             try:
-                content, unknown = editing.create(visit, parent, content_type, values, name)
+                content, unknown = editing.create(visit, parent, content_type, values, name, uid)
             except Invalid as error:
                 problems.append(error)
         if problems:
@@ -98,6 +100,9 @@ def update_from(request: Request, content: Content, body: Body) -> None:
     _report(visit, content, body, [])
     served = FieldValues(request, content)
     sent = _fields_in(content_type, body)
+    if "@id" in body and sent.get("allow_discussion") == takes_comments(visit, content):
+        # In an answer this says whether comments are on, which also depends on the site.
+        del sent["allow_discussion"]
     changed = {name: value for name, value in sent.items() if not served.is_served_as(name, value)}
     with _in_plones_form():
         values, problems = _converted(request, content_type, changed)
@@ -152,7 +157,7 @@ def _for_manager(request: Request, field: Any, value: Any) -> Any:
     if is_list and isinstance(value, list) and (has_tokens or isinstance(kind, schema.TextLine)):
         # Volto's widgets for tags and users send terms too.
         return [_token(each) for each in value]
-    if has_tokens:
+    if has_tokens or isinstance(field, schema.Bool):
         return _token(value)
     return value.strip() if isinstance(field, schema.TextLine) and type(value) is str else value
 
@@ -187,10 +192,8 @@ def _filename(content_type: ContentType, values: Body) -> str:
     """Return the name of the file that a new object is, or an empty text."""
     name = profile_of(content_type).primary_file or ""
     value = values.get(name)
-    if isinstance(value, Upload):
-        filename = value.filename
-    else:
-        filename = value.get("filename") if isinstance(value, Mapping) else None
+    details = vars(value) if isinstance(value, Upload) else value
+    filename = details.get("filename") if isinstance(details, Mapping) else None
     return named(name, clean_filename, named(name, to_text, filename)) if filename else ""
 
 

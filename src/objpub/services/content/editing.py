@@ -34,8 +34,9 @@ def create(
     content_type: ContentType,
     values: Mapping[str, Any],
     name: str | None = None,
+    uid: str | None = None,
 ) -> tuple[Content, list[str]]:
-    """Create an object in `parent`.
+    """Create an object in `parent`. Only a Manager may choose its `uid`.
 
     Return it, and the names in `values` that it has no place for.
     """
@@ -50,7 +51,9 @@ def create(
         require_free_name(parent, name)
     else:
         name = name_from_title(str(values.get("title") or ""), content_type.resource, parent)
-    content = new_object(visit, parent, content_type, name)
+    if uid:
+        _require_free_uid(visit, uid)
+    content = new_object(visit, parent, content_type, name, uid)
     manager = visit.adapt(content, IDataManager)
     if is_empty(values.get("creators")):
         values = {key: value for key, value in values.items() if key != "creators"}
@@ -222,6 +225,14 @@ def require_depth(visit: Visit, parent: Content, levels: int) -> None:
 def require_free_name(parent: Content, name: str) -> None:
     if checked_name(name) in parent:
         raise Conflict(f"id: {shown(name)} is already taken in {tree.path_of(parent)}")
+
+
+def _require_free_uid(visit: Visit, uid: str) -> None:
+    visit.security.require_manager("choose an object's UID")
+    if not lookup.is_uid(uid) or len(uid) != 32 or uid != uid.lower():
+        raise Invalid(f"{shown(uid)} is not 32 hex digits in lower case", "UID")
+    if uid in visit.repository.docids:
+        raise Invalid(f"{shown(uid)} is already in use", "UID")
 
 
 def require_relation_writable(visit: Visit, content: Content, relation: str) -> None:

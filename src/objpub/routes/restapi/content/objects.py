@@ -40,6 +40,8 @@ def create(context: Content, request: Request) -> dict[str, Any]:
     body = dict(json_body(request))
     content_type = type_to_add(request, context, lookup.text_of(body, "@type"))
     body["@type"] = content_type.name
+    if body.get("UID") and not request.visit.security.is_manager:
+        raise RestError(403, "Forbidden", "Only a Manager may set the UID", nested=True)
     if body.get("translation_of"):
         content = create_translation(request, context, content_type, body)
     else:
