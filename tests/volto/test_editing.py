@@ -129,5 +129,5 @@ def test_a_page_that_was_written_as_html_is_edited_without_loss(editor):
     save(editor, "/guides/making-compost")
     visit(editor, "/guides/making-compost")
     expect(editor.get_by_text("Alternate two kinds of layer")).to_be_visible()
-    expect(editor.locator("#page-document li strong")).to_have_text(["Green:", "Brown:"])
+    expect(editor.locator("#page-document li b")).to_have_text(["Green:", "Brown:"])
     expect(editor.locator("#page-document")).to_contain_text("and paper")

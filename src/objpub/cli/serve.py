@@ -55,36 +55,30 @@ def serve(
     """Serve the site, and create it if it is not there."""
     tuning.tune_allocator()
     options = _with_address(dict(configuration.server), host, port)
-    if volto_folder is None:
-        if volto_port is not None:
-            raise SetupError("--volto-port needs --volto")
-        _run(configuration, options, workers, sample, _announce)
-        return
-    volto = Volto(volto_folder, _VOLTO_PORT if volto_port is None else volto_port)
-    public_url = _prepare_for_volto(configuration, options, volto)
-    volto.build()
-
-    def start_volto(app: Application, origins: list[str]) -> None:
-        volto.start(f"{origins[0]}/{app.settings.site_id}", public_url)
-        click.echo(f"Volto: {public_url}")
-        _announce(app, origins)
-
+    if volto_folder is None and volto_port is not None:
+        raise SetupError("--volto-port needs --volto")
+    volto = _built_volto(configuration, options, volto_folder, volto_port) if volto_folder else None
     try:
-        _run(configuration, options, workers, sample, start_volto)
+        _run(configuration, options, workers, sample, volto)
     finally:
-        volto.stop()
+        if volto:
+            volto.stop()
 
 
-def _prepare_for_volto(configuration: Configuration, options: dict[str, Any], volto: Volto) -> str:
-    """Check that Volto can use this server, and return the URL at which people will find it."""
+def _built_volto(
+    configuration: Configuration, options: dict[str, Any], folder: Path, port: int | None
+) -> Volto:
+    """Check that Volto can use this server, build it, and make links in mail lead to it."""
     settings = Settings.read(configuration.app, configuration.here)
     if RESTAPI_FAMILY in settings.disabled_families:
         raise SetupError(f"Volto needs the family {RESTAPI_FAMILY}, which is switched off")
     if "listen" not in options:
         raise SetupError("Volto cannot reach a Unix socket; give the server a --port")
-    url = settings.accounts.frontend_url or settings.public_url or volto.url
-    configuration.app[_FRONTEND_URL] = url
-    return url
+    public_url = settings.accounts.frontend_url or settings.public_url
+    volto = Volto(folder, _VOLTO_PORT if port is None else port, public_url)
+    volto.build()
+    configuration.app[_FRONTEND_URL] = volto.url
+    return volto
 
 
 def _run(
@@ -92,15 +86,17 @@ def _run(
     options: dict[str, Any],
     workers: int | None,
     sample: bool,
-    announce: Callable[[Application, list[str]], None],
+    volto: Volto | None,
 ) -> None:
     run_workers = _workers_runner() if workers else None
     with configuration.opened(is_server=True) as router:
         app = router.registry.objpub
         if sample:
             add_sample(app)
+        if volto:
+            volto.read_site(app)
         if run_workers is None:
-            single.run(router, options, partial(announce, app))
+            single.run(router, options, partial(_announce, app, volto))
             return
     with single.explaining(options.get("listen") or options["unix_socket"]):
         # Here, as a worker that failed on them would be started again and again.
@@ -110,7 +106,7 @@ def _run(
     bind = [f"fd://{each.detach()}" for each in listeners or [_listening_on_file(options)]]
     chosen = {"bind": bind, "workers": workers}
     own_url = next(iter(origins), app.own_url)
-    run_workers(configuration, chosen, own_url, partial(announce, app, origins))
+    run_workers(configuration, chosen, own_url, partial(_announce, app, volto, origins))
 
 
 def _workers_runner() -> Callable[..., None]:
@@ -157,7 +153,11 @@ def _listening_on_file(options: dict[str, Any]) -> socket.socket:
     return listener
 
 
-def _announce(app: Application, origins: list[str]) -> None:
+def _announce(app: Application, volto: Volto | None, origins: list[str]) -> None:
+    """Start Volto if it is wanted, now that the server's port is known, and print the URLs."""
+    if volto:
+        volto.start(origins[0])
+        click.echo(f"Volto: {volto.url}")
     for origin in origins:
         links = Links(origin, app.settings.site_id, app.family_prefixes)
         api = links.plone_api if links.serves(PLONE_FAMILY) else f"{links.site}/@@API"

@@ -12,6 +12,8 @@ import click
 
 from objpub.cli.templating import frontend_templates, write_templates
 from objpub.errors import SetupError
+from objpub.runtime.application import Application
+from objpub.runtime.visit import system_visit
 
 # The major versions that Volto 18 supports.
 _NODE_VERSIONS = (20, 22)
@@ -24,13 +26,15 @@ _STOP_SECONDS = 10
 class Volto:
     """A Volto project in a folder, and its server on a port of the loopback address."""
 
-    def __init__(self, folder: Path, port: int) -> None:
+    def __init__(self, folder: Path, port: int, public_url: str) -> None:
         self._folder = folder
         self._node = _find_node()
         self._port = _free_port(port)
         self._process: subprocess.Popen[bytes] | None = None
         self._owner = os.getpid()
-        self.url = f"http://localhost:{self._port}"
+        self._site_id = ""
+        self._languages: list[str] = []
+        self.url = public_url or f"http://localhost:{self._port}"
 
     def build(self) -> None:
         """Write the project if it is not there, and build it unless its build is up to date."""
@@ -42,14 +46,24 @@ class Volto:
             click.echo(f"Building Volto in {self._folder}. This takes some minutes, once.")
             self._run_build()
 
-    def start(self, site_url: str, public_url: str) -> None:
-        """Start Volto for the site at `site_url`, and wait until it listens."""
+    def read_site(self, app: Application) -> None:
+        """Note what Volto must be told about the site. Workers close it before `start`."""
+        self._site_id = app.settings.site_id
+        with system_visit(app) as visit:
+            default = visit.preferences["default_language"]
+            self._languages = list(
+                dict.fromkeys([default, *visit.preferences["available_languages"]])
+            )
+
+    def start(self, origin: str) -> None:
+        """Start Volto for the server at `origin`, and wait until it listens."""
         environment = {
             "NODE_ENV": "production",
             "PORT": str(self._port),
             "RAZZLE_BIND_ADDRESS": _LOOPBACK,
-            "RAZZLE_API_PATH": public_url,
-            "RAZZLE_INTERNAL_API_PATH": site_url,
+            "RAZZLE_API_PATH": self.url,
+            "RAZZLE_INTERNAL_API_PATH": f"{origin}/{self._site_id}",
+            "RAZZLE_SITE_LANGUAGES": ",".join(self._languages),
         }
         self._process = subprocess.Popen(
             [self._node, "build/server.js"],
