@@ -115,6 +115,8 @@ def test_bad_changes_are_named_and_change_nothing(manager):
         ("POST", BOOK, {"factory": "Text", "title": "Subjects"}, "already has"),
         ("POST", BOOK, {"factory": "Image", "title": "X", "default": "y"}, "no default"),
         ("PATCH", f"{BOOK}/pages", {"minimum": 10}, "above its maximum"),
+        ("PATCH", f"{BOOK}/pages", {"maximum": 1e308}, "too large"),
+        ("PATCH", f"{BOOK}/pages", {"title": "Two\nlines"}, "single line"),
         ("PATCH", f"{BOOK}/pages", {"default": 10}, "at most 9"),
         ("PATCH", f"{BOOK}/pages", {"factory": "Text"}, "factory"),
         ("PATCH", f"{BOOK}/pages", {"values": ["a"]}, "not a choice"),
@@ -140,6 +142,10 @@ def test_built_in_types_gain_fields_layouts_and_limits(admin, manager, folder):
     defaults = {name: {"default": value} for name, value in (layout | {"language": "en"}).items()}
     manager.patch("/@types/Document", {"properties": defaults})
     assert manager.warnings == []
+    assert (
+        "blocks.a"
+        in manager.patch("/@types/Document/blocks", {"default": {"a": 1}}, 400)["message"]
+    )
     assert manager.get("/@types/Document/blocks")["default"] == layout["blocks"]
     assert manager.add("/folder", id="new")["blocks_layout"] == layout["blocks_layout"]
     assert "Kept" in admin.get(f"get/{old['UID']}")["text"]

@@ -152,7 +152,6 @@ def save(visit: Visit, module: Module) -> Module:
         lost = [each for each in old.fields if (each.attribute, each.kind) not in kept]
         saving.drop_values(visit, old, lost)
     saving.store_named(visit, {name: module})
-    saving.require_valid_blocks(visit, module)
     for field in (each for each in module.fields if each.default is not None):
         schema_field = visit.types[name].fields[field.attribute]
         if problem := saving.default_problem(visit, schema_field, field.default):

@@ -11,10 +11,12 @@ from objpub.features.modules.behaviors import BEHAVIORS
 from objpub.features.modules.field_kinds import KINDS
 from objpub.features.modules.model import DEFAULT_FIELDSET
 from objpub.parsing.scalars import to_boolean, to_integer, to_list, to_mapping, to_number, to_text
+from objpub.parsing.shapes import require_shape
 
 Readers = Mapping[str, Callable[[Any], Any]]
 
 _MOST_ITEMS = 1000
+_BODY_SHAPES = {"blocks": {str: {"@type": str}}, "blocks_layout": {"items": [str]}}
 _FIELDSET_ID = re.compile(r"[A-Za-z0-9][\w.-]{0,63}", re.ASCII)
 
 
@@ -25,6 +27,12 @@ def _optional(read: Callable[[Any], Any]) -> Callable[[Any], Any]:
 def _text(value: Any) -> str:
     if len(text := to_text("" if value is None else value)) > 10_000:
         raise ValueError("is longer than 10,000 characters")
+    return text
+
+
+def _line(value: Any) -> str:
+    if {"\n", "\r"} & set(text := _text(value)):
+        raise ValueError("must be a single line")
     return text
 
 
@@ -73,7 +81,8 @@ def _kind(value: Any) -> str:
 
 
 def _limit(value: Any) -> float:
-    number = to_number(value)
+    if abs(number := to_number(value)) > 2**53:
+        raise ValueError("is too large to be exact")
     return number if number % 1 else int(number)
 
 
@@ -97,6 +106,14 @@ def _fieldsets(value: Any) -> tuple[dict[str, str], ...]:
     return fieldsets
 
 
+def _default_blocks(value: Any) -> dict[str, Any] | None:
+    for name, part in to_mapping(value).items():
+        if name not in _BODY_SHAPES:
+            raise ValueError(f"cannot have the key {shown(name)}")
+        require_shape(part, _BODY_SHAPES[name], name)
+    return dict(value) or None
+
+
 # The options that a type's settings add to Photon's. Its answers leave them out.
 TYPE_SETTINGS: Readers = {
     "description": _text,
@@ -106,7 +123,7 @@ TYPE_SETTINGS: Readers = {
     "allowed_types": _optional(_texts),
     "layouts": _texts,
     "fieldsets": _fieldsets,
-    "default_blocks": _optional(lambda value: dict(to_mapping(value)) or None),
+    "default_blocks": _optional(_default_blocks),
 }
 FIELD_SETTINGS: Readers = {
     "kind": _optional(_kind),
@@ -124,7 +141,7 @@ MODULE_OPTIONS: Readers = {
     **TYPE_SETTINGS,
 }
 FIELD_OPTIONS: Readers = {
-    "name": _text,
+    "name": _line,
     "tooltip_text": _text,
     "validation_rules": _optional(_rules),
     "default": _optional(_plain),

@@ -8,7 +8,6 @@ from pyroaring import BitMap
 
 from objpub.adapters.conversion import valid_value
 from objpub.content.objects import Content
-from objpub.content.schemas import IBlocks
 from objpub.errors import Forbidden, Invalid, shown
 from objpub.features.modules import field_kinds, field_types, rules
 from objpub.features.modules.content_types import modules_of
@@ -50,8 +49,6 @@ def save_all(visit: Visit, modules: Sequence[Module], *, furnish_new: bool = Tru
     # A change to one module can break the templates and rules of another.
     for name in modules_of(visit):
         _require_sound(tables.named(name))
-    for module in modules:
-        require_valid_blocks(visit, module)
     for module in modules:
         if furnish_new or module.table_name in before:
             _prepare_entries(visit, module, before.get(module.table_name))
@@ -109,15 +106,6 @@ def require_valid_settings(visit: Visit, module: Module) -> None:
     for field in module.fields:
         if problem := field_kinds.problem_with(field):
             raise Invalid(problem, field.key)
-
-
-def require_valid_blocks(visit: Visit, module: Module) -> None:
-    """Refuse default blocks that a new object could not take."""
-    for name, value in (module.default_blocks or {}).items():
-        if name not in IBlocks.names():
-            raise Invalid(f"cannot have the key {shown(name)}", "default_blocks")
-        if problem := default_problem(visit, IBlocks[name], value):
-            raise Invalid(f"its default {problem}", name)
 
 
 def store_named(visit: Visit, modules: Mapping[str, Module]) -> None:
