@@ -32,4 +32,6 @@ CASES = [
     Case(f"GET {_VOCABULARY}.Catalog?b_size=-1", ANYONE, LIST),
     Case(f"GET {_VOCABULARY}.Users", SIGNED_IN),
     Case("GET {target}/@sources/allow_discussion", EDIT),
+    # No built-in field has such a source.
+    Case("GET {target}/@querysources/title?query=a", EDIT, status=404),
 ]

@@ -92,7 +92,8 @@ def test_a_type_of_the_panel_works_in_every_family(site, admin, manager, visitor
     assert "price" not in visitor.get("/atlas") and manager.get("/atlas")["price"] == 9.5
     manager.patch(f"{BOOK}/price", {"editors_only": False})
     assert visitor.get("/atlas")["price"] == 9.5
-    manager.delete(f"{BOOK}/trade", status=400)
+    manager.delete(f"{BOOK}/trade")
+    assert fieldsets(manager.get(BOOK))["default"][2:] == ["status", "price", "pages"]
     manager.delete(f"{BOOK}/price")
     manager.post(BOOK, {"factory": "Date", "title": "Price"}, 201)
     assert manager.get("/atlas")["price"] is None

@@ -116,9 +116,8 @@ class FormChanges:
         if field := form.own_field(name):
             del self._fields[field.key]
         elif name in self._fieldsets:
-            if any(each.fieldset == name for each in self._fields.values()):
-                raise Invalid("still has fields; move or remove them first", name)
             del self._fieldsets[name]
+            self._move_out_of({name})
         else:
             raise self._refusal(name)
 
@@ -152,9 +151,13 @@ class FormChanges:
                 del self._fields[field.key]
         kept = [id_from(each) for each in _fieldsets_in(sent)]
         self._fieldsets = {key: self._fieldsets[key] for key in kept if key in self._fieldsets}
+        self._move_out_of(self._form.fieldsets.keys() - {DEFAULT_FIELDSET, *kept})
+
+    def _move_out_of(self, removed: set[str]) -> None:
         for key, field in self._fields.items():
-            if field.fieldset not in kept:
+            if field.fieldset in removed:
                 self._fields[key] = replace(field, fieldset=DEFAULT_FIELDSET)
+                self._visit.warnings.append(f"Moved {key} to the default fieldset")
 
     def _require_changeable(self, name: str) -> None:
         if not (self._form.own_field(name) or self._is_layout(name)):

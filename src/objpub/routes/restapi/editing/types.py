@@ -130,7 +130,7 @@ def change_part(context: Content, request: Request, name: str, part: str) -> Non
 
 @endpoint("/@types/<name>/<part>", "DELETE", answers={204: None})
 def delete_part(context: Content, request: Request, name: str, part: str) -> None:
-    """Remove a field with its values, or an empty fieldset."""
+    """Remove a field with its values, or a fieldset, whose fields go to the default one."""
     changes = _changes(context, request, name)
     changes.remove(part)
     changes.save()
