@@ -1,8 +1,10 @@
 """The one store of users and groups. They share a namespace, as local roles name either."""
 
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
+from types import MappingProxyType
+from typing import Any
 
 from BTrees.IOBTree import IOBTree
 from BTrees.OOBTree import OOBTree, OOTreeSet
@@ -40,6 +42,8 @@ class User(Persistent):
     earlier_password_hashes: tuple[str, ...] = ()
     login_time: datetime | None = None
     last_login_time: datetime | None = None
+    # The properties that the user had in Plone, and that have no place here.
+    imported_properties: Mapping[str, Any] = MappingProxyType({})
 
     def __init__(self, user_id: int, name: str, password_hash: str) -> None:
         # From the same counter as docids, so that no protocol can take one for the other.
@@ -90,6 +94,8 @@ class Accounts(Persistent):
 
     # The roles of the group AuthenticatedUsers, which has no record of its own.
     signed_in_roles: tuple[str, ...] = ()
+    # The highest cost among the bcrypt hashes that have been imported, or 0.
+    slowest_bcrypt = 0
     # It comes with the first user who takes a `login`.
     _users_by_login: OOBTree | None = None
 

@@ -5,9 +5,9 @@ import re
 import secrets
 from datetime import UTC, datetime
 
-from objpub.errors import NotFound, Unauthenticated
+from objpub.errors import NotFound, Unauthenticated, Unavailable
 from objpub.runtime.visit import Visit
-from objpub.security import tokens
+from objpub.security import passwords, tokens
 from objpub.security.accounts import User
 from objpub.security.roles import MANAGE, MANAGER
 from objpub.services.accounts import throttle
@@ -27,7 +27,7 @@ def verify_password(visit: Visit, name: str, password: str) -> User:
     # Before a remembered password is let through, or a blocked client could go on guessing.
     throttle.admit_login(visit, name)
     user = accounts.user_signing_in_as(name)
-    if not visit.app.passwords.is_right(user, password) or user is None:
+    if not visit.app.passwords.is_right(user, password, accounts.slowest_bcrypt) or user is None:
         throttle.count_failed_login(visit, name)
         raise Unauthenticated("Wrong user name or password").because("wrong_password")
     throttle.forgive(visit, name)
@@ -36,7 +36,28 @@ def verify_password(visit: Visit, name: str, password: str) -> User:
     days = visit.app.settings.accounts.password_days
     if days and (datetime.now(UTC) - user.password_changed).days >= days:
         raise Unauthenticated("Your password has expired; reset it").because("password_expired")
+    if passwords.is_wrapped(user.password_hash):
+        _replace_wrapped_hash(visit, user, password)
     return user
+
+
+def _replace_wrapped_hash(visit: Visit, user: User, password: str) -> None:
+    """Give a user from Plone a plain Argon2 hash. It is the same password, so their logins stay."""
+    verified = user.password_hash
+    stamp = user.stamp
+    replacement = passwords.hash_secret(password)
+
+    def replace() -> None:
+        if user.stamp != stamp:
+            raise Unauthenticated("Your account has changed; sign in again")
+        if user.password_hash == verified:
+            user.password_hash = replacement
+
+    try:
+        visit.transaction.commit(replace)
+    except Unavailable as error:
+        # The old hash goes on working, and a read must not fail for this.
+        log.warning("The password hash of %s was not replaced: %s", user.name, error)
 
 
 def user_of_token(visit: Visit, token: str) -> User:
