@@ -63,7 +63,7 @@ def test_every_family_gives_the_same_answers_after_a_round_trip(
     with monkeypatch.context() as patch:
         patch.setattr(Transaction, "finish_writing", conflicting_once(Transaction.finish_writing))
         report = load(copy, tmp_path / "site.zip")
-    assert report.startswith("Imported 26 objects: 26 new, 0 updated.\n\n")
+    assert report.endswith("\n\nImported 26 objects: 26 new, 0 updated.")
     for user, expected in zip(users, before, strict=True):
         for url, answer in steady(answers(copy, user)).items():
             assert answer == expected[url], url

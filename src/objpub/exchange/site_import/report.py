@@ -4,25 +4,52 @@ import sqlite3
 from collections import Counter
 from collections.abc import Iterator
 from enum import Enum
+from functools import partial
+
+from objpub.exchange.summary import Entry, Finding, Summary
 
 
 class Note(Enum):
-    """The kinds of remark that a report can make."""
+    """The kinds of remark that a report can make, in the order in which it shows them.
+
+    A kind that needs a decision has two values: its title, and what to do about it.
+    Any other has only a title. Its name, in lower case, is its `kind` in the saved report.
+    """
+
+    MADE_PRIVATE = (
+        "Made private",
+        "Say with --state what a state means and import again, or publish what may be public.",
+    )
+    MISSING_BLOB = (
+        "Missing files; the objects were kept without them",
+        "Add the files to the export and import again, or upload them.",
+    )
+    IMPLIED_FOLDER = (
+        "Folders that the export lacks, created as private",
+        "Export them too and import again, or publish those that may be public.",
+    )
+    UNKNOWN_ROLE = (
+        "Roles that nothing here declares; they are kept, and give no rights",
+        "Declare them in an add-on's ZCML, or give their holders other roles.",
+    )
+    NO_FEATURE = (
+        "Data of features or add-ons that this site lacks, left out",
+        "To keep it, give the --config that loads them, and import again.",
+    )
 
     UNKNOWN_TYPE = "Unknown types, imported as Folder or Document"
-    MADE_PRIVATE = "Made private"
-    MISSING_BLOB = "Missing files; the objects were kept without them"
     MAPPED_UID = "UIDs that were not 32 hex digits"
     SET_ASIDE = "Values that did not fit their field, and were kept under another name"
-    IMPLIED_FOLDER = "Folders that the export lacks, created as private"
     MISSING_TARGET = "Relations to objects that are not here, left out"
     MISSING_USER = "Users who are not here, left out of fields"
-    UNKNOWN_ROLE = "Roles that nothing here declares; they are kept, and give no rights"
     KEPT_USER = "Users who were here already, and were left as they are"
     REPLACED_USER = "Users who now have the password that they had in the exported site"
-    NO_FEATURE = "Data of features or add-ons that this site lacks, left out"
     LEFT_OUT_OF_FILE = "Entries that could not be imported, left out"
     NOT_IMPORTED = "Files of the export that objpub has no use for"
+
+    def __init__(self, title: str, advice: str = "") -> None:
+        self.title = title
+        self.advice = advice
 
 
 class Report:
@@ -33,10 +60,12 @@ class Report:
         self.updated = 0
         self.users = 0
         self.renumbered = 0
+        # What else arrived, by its plural, such as "comments".
+        self.counts: Counter[str] = Counter()
         self.kept_fields: Counter[str] = Counter()
         # On disk, as there can be a note for every object.
         self._db = sqlite3.connect("")
-        self._db.execute("CREATE TABLE notes (kind TEXT, line TEXT)")
+        self._db.execute("CREATE TABLE notes (kind TEXT, subject TEXT, detail TEXT, option TEXT)")
         self.keep()
 
     def close(self) -> None:
@@ -45,31 +74,72 @@ class Report:
     def keep(self) -> None:
         """Keep what has been reported so far, as its transaction is committed."""
         self._db.commit()
-        self._kept = (self.created, self.updated, self.users, self.kept_fields.copy())
+        self._kept_numbers = (self.created, self.updated, self.users)
+        self._kept_counters = (self.counts.copy(), self.kept_fields.copy())
 
     def take_back(self) -> None:
         """Forget what a transaction reported before it had to be run again."""
         self._db.rollback()
-        self.created, self.updated, self.users, kept_fields = self._kept
-        self.kept_fields = kept_fields.copy()
+        self.created, self.updated, self.users = self._kept_numbers
+        self.counts, self.kept_fields = (each.copy() for each in self._kept_counters)
 
-    def note(self, kind: Note, line: str) -> None:
-        self._db.execute("INSERT INTO notes VALUES (?, ?)", [kind.name, line])
+    def note(self, kind: Note, line: str, option: str = "") -> None:
+        """Add a remark: "subject" or "subject: detail", where the subject is a path, file or name.
+
+        A long list is summarised by its details. `option` is what would settle the matter, as it
+        is typed on the command line.
+        """
+        subject, _, detail = line.partition(": ")
+        row = [kind.name, subject, detail, option]
+        self._db.execute("INSERT INTO notes VALUES (?, ?, ?, ?)", row)
 
     def lines(self) -> Iterator[str]:
+        return self.summary().lines()
+
+    def summary(self) -> Summary:
+        """Return the report for printing or saving. It can be read until the report is closed."""
         total = self.created + self.updated
-        yield f"Imported {total} objects: {self.created} new, {self.updated} updated."
-        if self.users:
-            yield f"Imported {self.users} users."
+        others = {"users": self.users, **self.counts}
+        totals = [f"Imported {total} objects: {self.created} new, {self.updated} updated."]
+        totals += [f"Imported {count} {name}." for name, count in others.items() if count]
         if self.renumbered:
-            yield f"{self.renumbered} integer ids are new, as this site had used the export's."
+            totals.append(f"{self.renumbered} integer ids are new, as this site had used them.")
+        counts = {"created": self.created, "updated": self.updated, "renumbered": self.renumbered}
+        counts |= {name.replace(" ", "_"): count for name, count in others.items()}
+        return Summary(counts, totals, list(self._findings()))
+
+    def _findings(self) -> Iterator[Finding]:
         counts = dict(self._db.execute("SELECT kind, count(*) FROM notes GROUP BY kind"))
-        for kind in Note:
-            if kind.name in counts:
-                yield f"\n{kind.value} ({counts[kind.name]}):"
-                query = "SELECT line FROM notes WHERE kind = ? ORDER BY line"
-                yield from (f"  {line}" for (line,) in self._db.execute(query, [kind.name]))
+        for kind in (each for each in Note if each.name in counts):
+            yield Finding(
+                kind.name.lower(),
+                kind.title,
+                counts[kind.name],
+                partial(self._entries, kind),
+                partial(self._by_detail, kind),
+                kind.advice,
+                self._options(kind),
+            )
         if self.kept_fields:
-            yield f"\nFields that no type has, kept as they are ({len(self.kept_fields)}):"
-            for name, count in sorted(self.kept_fields.items()):
-                yield f"  {name}: on {count}"
+            entries = [Entry(name, f"on {n}") for name, n in sorted(self.kept_fields.items())]
+            yield Finding.of("kept_field", "Fields that no type has, kept as they are", entries)
+
+    def _entries(self, kind: Note) -> Iterator[Entry]:
+        query = "SELECT subject, detail FROM notes WHERE kind = ? ORDER BY subject, detail"
+        return map(Entry._make, self._db.execute(query, [kind.name]))
+
+    def _by_detail(self, kind: Note) -> Iterator[tuple[Entry, int]]:
+        # Remarks without a detail have nothing in common, so each is a group of its own.
+        query = """
+            SELECT min(subject), detail, count(*) FROM notes WHERE kind = ?
+            GROUP BY detail, CASE detail WHEN '' THEN subject END ORDER BY 3 DESC, 1, 2
+        """
+        for subject, detail, count in self._db.execute(query, [kind.name]):
+            yield Entry(subject, detail), count
+
+    def _options(self, kind: Note) -> dict[str, int]:
+        query = """
+            SELECT option, count(*) FROM notes WHERE kind = ? AND option != ''
+            GROUP BY option ORDER BY 2 DESC, 1
+        """
+        return dict(self._db.execute(query, [kind.name]))
