@@ -24,10 +24,12 @@ from objpub.exchange.site_import.own_format import (
     link_name,
     with_features,
 )
+from objpub.exchange.site_import.own_history import exported_events
 from objpub.interfaces import IDataManager
 from objpub.parsing.scalars import to_list
 from objpub.parsing.tagged import tagged
 from objpub.runtime.visit import Visit
+from objpub.services.content import workflow_history
 from objpub.services.site.feature_data import FeatureData
 
 Json = dict[str, Any]
@@ -171,6 +173,7 @@ class ObjectExport:
             ],
             "parents": [repository.objects[each].uid for each in content.placements],
             "guests": list(self._guests()),
+            **exported_events(content, workflow_history.events(self._visit, content)),
         }
         return with_features(own, (each.export_object(content) for each in self._features))
 

@@ -10,6 +10,7 @@ from objpub.content.objects import Content
 from objpub.content.relations import Link
 from objpub.exchange.site_import.items import Item
 from objpub.exchange.site_import.own_format import link_name
+from objpub.exchange.site_import.own_history import restore_events
 from objpub.runtime.visit import Visit
 
 Record = Mapping[str, Any]
@@ -40,6 +41,7 @@ def restore_details(visit: Visit, content: Content, item: Item) -> None:
             setattr(content, name, secret)
     for key, value in item.annotations().items():
         Annotations(content)[key] = value
+    restore_events(visit, content, own)
 
 
 def restore_links(visit: Visit, content: Content, own: Record, missing: Missing) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from objpub.content.objects import Content
-from objpub.exchange.site_import import own_format
+from objpub.exchange.site_import import own_format, own_history
 from objpub.exchange.site_import.items import Item
 from objpub.exchange.site_import.report import Note, Report
 from objpub.exchange.site_import.source import Source
@@ -64,7 +64,7 @@ class Features:
     def unknown_object_keys(self, item: Item) -> list[str]:
         """Name the keys of an object's record that hold something, and that nothing imports."""
         shapes = (each.object_shape for each in self._handlers)
-        return _unknown(item.own, [own_format.OBJECT, *shapes])
+        return _unknown(item.own, [own_format.OBJECT, [own_history.EVENTS], *shapes])
 
     def _of_object(self, record: Record) -> list[FeatureData]:
         return [each for each in self._handlers if _applies(each.object_shape, record)]

@@ -10,7 +10,7 @@ from urllib.parse import unquote, urlsplit
 from objpub.content.names import checked_name, normal_name
 from objpub.content.objects import SITE_TYPE, SITE_UID
 from objpub.errors import Invalid
-from objpub.exchange.site_import import own_format
+from objpub.exchange.site_import import concessions, own_format, own_history
 from objpub.exchange.site_import.numbering import RESERVATION
 from objpub.exchange.site_import.source import Source
 from objpub.parsing.jsontext import parse_json
@@ -50,6 +50,8 @@ class Item:
             text = _RESOLVE_UID.sub(lambda link: link[1] + mapped_uid(link[2]), text)
         try:
             data = parse_json(text)
+            if source.is_our_own:
+                data = concessions.restored(data)
             for key in ("@id", "@type", "UID"):
                 if (
                     not isinstance(data, dict)
@@ -61,6 +63,7 @@ class Item:
             if source.is_our_own and own_format.KEY in data:
                 own = data.pop(own_format.KEY)
                 require_shape(own, own_format.OBJECT, own_format.KEY)
+                own_history.imported_events(own)
             names = () if data["@type"] == SITE_TYPE else _names(data["@id"])
             # Our own export has ids as they were stored.
             item = cls(data, names if source.is_our_own else tuple(map(normal_name, names)), own)

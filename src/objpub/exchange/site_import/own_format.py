@@ -10,7 +10,8 @@ from objpub.content.markdown import source_of, with_source
 from objpub.errors import SetupError
 from objpub.services.site.stamps import ID, MOMENT
 
-VERSION = 1
+# Format 2 added the concessions to Plone, which a reader of format 1 would take for the truth.
+VERSION = 2
 KEY = "objpub"
 SITE_FILE = "objpub.json"
 PRINCIPALS = "principals.json"

@@ -3,12 +3,13 @@
 from typing import Any
 
 from objpub.errors import Invalid, ObjpubError
-from objpub.exchange.site_import import accounts, own_format
+from objpub.exchange.site_import import accounts, concessions, own_format
 from objpub.exchange.site_import.features import Features
 from objpub.exchange.site_import.numbering import Numbering
 from objpub.exchange.site_import.own_format import PRINCIPALS, SITE_FILE
 from objpub.exchange.site_import.report import Note, Report
 from objpub.exchange.site_import.source import Source
+from objpub.parsing.shapes import require_shape
 from objpub.runtime.visit import Visit
 
 
@@ -39,6 +40,11 @@ class OwnParts:
                 report.note(Note.NO_FEATURE, f"{SITE_FILE}: {key}")
             if source.exists(PRINCIPALS):
                 self._accounts = source.json(PRINCIPALS, own_format.ACCOUNTS)
+                try:
+                    self._accounts = concessions.restored_principals(self._accounts)
+                    require_shape(self._accounts, own_format.ACCOUNTS, "principals")
+                except ValueError as error:
+                    raise Invalid(f"{PRINCIPALS} {error}") from None
 
     def begin(self) -> None:
         """Import what content depends on: accounts, and the records of features.

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from objpub.content.objects import SITE_UID
 from objpub.errors import Invalid, shown
+from objpub.exchange.site_import.concessions import is_plone_only
 from objpub.exchange.site_import.items import Item, mapped_uid
 from objpub.exchange.site_import.source import METADATA, Source
 
@@ -60,6 +61,8 @@ class Plan:
     def read(self, source: Source, max_depth: int, advance: Callable[[], None]) -> None:
         _require_shape(source, METADATA, "start_map", _IS_WELL_FORMED)
         for name in source.items(METADATA, "_data_files_"):
+            if source.is_our_own and is_plone_only(name):
+                continue
             self._add_item(source, f"content/{name}", max_depth)
             advance()
         if not self.count():

@@ -110,7 +110,9 @@ class Visibility:
     def _access(self, path: str, uid: str, item: Item | None) -> _Access:
         parent = path.rpartition("/")[0] or _ROOT
         access = _Access() if path == _ROOT else self._folder_access(parent)
-        view = self._plan.fact(uid, "local_permissions").get("View")
+        # In our own export, permissions only spell out for Plone what the states say.
+        permissions = {} if self._source.is_our_own else self._plan.fact(uid, "local_permissions")
+        view = permissions.get("View")
         if _names_anonymous(view):
             access = replace(access, restricted_at=None)
         elif view is not None and not (isinstance(view, dict) and view.get("acquire", True)):
