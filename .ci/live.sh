@@ -38,10 +38,11 @@ PYTHONPATH=$PROJECT/examples/todo/src serve "$BIN/objpub" serve --sample --confi
 families=$("$BIN/python" -c 'import json, sys, urllib.request
 print(*(each["url"] for each in json.load(urllib.request.urlopen(sys.argv[1]))["items"]))' "$SITE/@@API")
 cd "$SCRATCH"
-# rebuild_extender is meant to answer 501, which the tests check.
+# These are meant to answer 501, which the tests check.
+not_implemented='rebuild_extender|^(POST|PATCH|DELETE) /@(addons|upgrade|transactions|.*rules)'
 for base in "$SITE/@@API" $families; do
     "$BIN/schemathesis" run "$base/openapi.json" --url "$base" --auth "admin:$OBJPUB_ADMIN_PASSWORD" \
         --seed 1 --max-examples 4 --phases fuzzing --generation-database none \
-        --suppress-health-check all --warnings off --no-color --exclude-path-regex rebuild_extender \
+        --suppress-health-check all --warnings off --no-color --exclude-name-regex "$not_implemented" \
         --checks not_a_server_error,content_type_conformance,response_schema_conformance
 done

@@ -1,7 +1,7 @@
 """Whatever is sent to the parsers that are ours gives a result or a clear refusal."""
 
 import re
-from urllib.parse import urlencode
+from urllib.parse import quote, urlencode
 
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -43,7 +43,9 @@ PYTHON_SPEAK = re.compile(
 def reasons_in(answer):
     """The sentences in which a family says why it refused."""
     if "error" in answer:
-        return [answer["error"]["details"]]
+        return [answer["error"].get("details") or answer["error"]["message"]]
+    if "type" in answer:
+        return [answer["message"]]
     if "error_code" in answer:
         return [answer.get("error_detail", answer["error_description"])]
     if "success" in answer:
@@ -74,6 +76,36 @@ RECORD_KEYS = joined(
 @given(pairs(RECORD_KEYS | st.sampled_from(["sort_on", "sort_order", "depth", "sort_limit"])))
 def test_query_records(admin, folder, query):
     assert_clear(admin.http.get(admin.url(f"search?{query}"), status="*"))
+    assert_clear(admin.http.get(f"/Plone/++api++/@search?{query}", status="*"))
+
+
+PAGE_KEYS = ["id", "title", "text", "effective", "subjects", "relatedItems", "ordering", "sort"]
+BLOCK_KEYS = ["value", "url", "href", "html", "table", "blocks", "blocks_layout", "querystring"]
+BLOCK = st.fixed_dictionaries(
+    {"@type": st.sampled_from(["slate", "slateTable", "image", "teaser", "html", "gridBlock"])},
+    optional=dict.fromkeys(BLOCK_KEYS, VALUES),
+)
+
+
+@settings(max_examples=150)
+@given(st.dictionaries(st.sampled_from(PAGE_KEYS), VALUES, max_size=1), BLOCK)
+def test_pages_with_blocks(admin, values, block):
+    blocks = {"blocks": {"one": block}, "blocks_layout": {"items": ["one"]}}
+    record = {"@type": "Document", "title": "Page", **blocks, **values}
+    response = admin.http.post_json("/Plone/++api++", record, status="*")
+    if response.status_int != 201:
+        assert_clear(response)
+        return
+    assert isinstance(admin.get(response.json["UID"])["text"], str)
+    admin.http.get(response.location, headers={"Accept": "text/html"}, status=200)
+
+
+@settings(max_examples=150)
+@given(st.lists(TEXT | st.sampled_from(["++api++", "VirtualHostRoot", "_vh_", "@@", "@search"])))
+def test_virtual_hosts(admin, folder, steps):
+    path = quote("/".join(steps))
+    for start in ("/VirtualHostBase/http", "/VirtualHostBase/http/host/Plone", "/Plone/++api++"):
+        assert admin.http.get(f"{start}/{path}", status="*").status_int < 500
 
 
 @settings(max_examples=200)

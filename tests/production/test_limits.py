@@ -18,6 +18,7 @@ pytestmark = [
 ]
 MEBIBYTE = 2**20
 PHOTON = "/Plone/@@API/photon"
+RESTAPI = "/Plone/++api++"
 # The defaults of these would take gigabytes or minutes.
 SETTINGS = {"max_upload_bytes": "160MB", "max_records": 1000}
 
@@ -59,6 +60,19 @@ def module_of(fields):
     return {"url": f"{PHOTON}/modules", "body": body}
 
 
+def page(**values):
+    return {"url": RESTAPI, "body": {"@type": "Document", "title": "Page", **values}}
+
+
+def found(query):
+    return {"method": "GET", "url": f"{RESTAPI}/@search?{query}"}
+
+
+def announced_upload(size):
+    headers = {"Tus-Resumable": "1.0.0", "Upload-Length": str(size)}
+    return {"url": f"{RESTAPI}/@tus-upload", "headers": headers}
+
+
 LIMITS = {
     "body": (128 * MEBIBYTE, 413, body_of),
     "upload": (160 * MEBIBYTE, 413, upload_of),
@@ -89,6 +103,19 @@ LIMITS = {
     ),
     "module fields": (200, 406, module_of),
 }
+RESTAPI_LIMITS = {
+    "nesting": (64, 400, lambda n: page(unknown=json.loads("[" * (n - 1) + "]" * (n - 1)))),
+    "id": (255, 400, lambda n: page(id="r" * n)),
+    "title": (1024, 400, lambda n: page(title="t" * n)),
+    "description": (10_000, 400, lambda n: page(description="d" * n)),
+    "parameters": (2000, 400, lambda n: found("&".join(f"p{k}=1" for k in range(n)))),
+    "search words": (
+        500,
+        400,
+        lambda n: found("SearchableText=" + "+".join(f"w{k}" for k in range(n))),
+    ),
+    "upload": (160 * MEBIBYTE, 413, announced_upload),
+}
 
 
 def status_of(server, method="POST", **request):
@@ -99,6 +126,14 @@ def status_of(server, method="POST", **request):
 def test_the_limit_holds_to_the_unit(server, name):
     limit, refusal, request = LIMITS[name]
     assert [status_of(server, **request(n)) for n in (limit, limit + 1)] == [200, refusal]
+
+
+def test_the_limits_hold_in_plone_restapi(server):
+    for name, (limit, refusal, request) in RESTAPI_LIMITS.items():
+        within, above = (status_of(server, **request(n)) for n in (limit, limit + 1))
+        assert within in (200, 201) and above == refusal, name
+    too_long = server.send("POST", RESTAPI, auth=ADMIN, data=bytes(160 * MEBIBYTE + 1))
+    assert (too_long.status_code, too_long.json()["type"]) == (413, "RequestEntityTooLarge")
 
 
 def test_the_clipboard(server):

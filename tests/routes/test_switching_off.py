@@ -8,6 +8,7 @@ import pytest
 from bedita_client import Frontend
 from helpers import b64, docid_of
 from jbackend_client import App
+from restapi_client import Rest
 
 from objpub.testing import Client
 
@@ -71,6 +72,16 @@ def test_no_answer_links_to_a_family_that_is_off(objpub_start):
         assert not [url for url in seen if url.startswith(f"{API}/{off}")]
         assert not [url for url, response in seen.items() if response.status_int in (404, 500)]
         site.admin.http.get(f"{API}/{STARTS[off][0]}", status=404)
+
+
+def test_plone_restapi_can_be_switched_off_or_be_the_only_family(objpub_start):
+    admin = objpub_start(disabled_families="restapi").admin
+    for url in ("/Plone/++api++", "/Plone/@search", f"{API}/restapi"):
+        admin.http.get(url, status=404)
+    alone = Rest(objpub_start(disabled_families=" ".join(FAMILIES)).admin)
+    page = alone.add(publish=True)
+    answer = alone.get(f"{page['@id']}?expand=breadcrumbs,actions,types,navroot,navigation")
+    assert answer["review_state"] == "published" and not alone.warnings
 
 
 def test_without_the_plone_family_objects_keep_their_urls(objpub_start):

@@ -39,7 +39,9 @@ def test_the_built_in_forms_and_what_may_be_added(site, admin, manager, visitor,
     manager.get("/@types/Nothing", 404)
     visitor.get("/@types", 401)
     admin.create("link", folder, id="link")
-    assert {"Document", "Image"} <= addable(manager, "/folder")
+    usual = {"Collection", "Document", "Event", "File", "Folder", "Image", "Link", "News Item"}
+    assert addable(manager, "/folder") == usual
+    assert "Topic" in addable(manager, manager.add("", "Forum")["@id"])
     assert addable(manager, "/folder/link") == addable(Rest(member), "/folder") == set()
     assert manager.get("/folder?expand=types")["@components"]["types"] == manager.get(
         "/folder/@types"

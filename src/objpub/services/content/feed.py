@@ -7,6 +7,7 @@ role, a folder's sharing and a date that passes all count, and nothing is kept f
 import hashlib
 import hmac
 import time
+from collections.abc import Iterable, Iterator
 from dataclasses import astuple, dataclass, replace
 from typing import Any, NamedTuple
 
@@ -21,6 +22,7 @@ from objpub.runtime.changelog import ChangeLog
 from objpub.runtime.visit import Visit
 from objpub.security import policy, tokens
 from objpub.security.roles import VIEW, Principal
+from objpub.security.workflow import Workflow
 
 _PURPOSE = "changes"
 # The change log decides when a cursor is too old.
@@ -144,7 +146,7 @@ def _cursor(visit: Visit, start: _Point | None, end: _Point | None = None, done:
     claims: dict[str, Any] = {
         "at": [*(each and astuple(_masked(visit, each)) for each in (start, end)), done],
         "for": visit.security.user.id if visit.security.user else 0,
-        "rules": _digest_of_workflows(visit),
+        "rules": _digest(visit.app.workflows.by_name.values()),
     }
     return tokens.sign(visit.repository.accounts, _PURPOSE, _CURSOR_SECONDS, **claims)
 
@@ -155,7 +157,7 @@ def _read(visit: Visit, cursor: str) -> tuple[_Point | None, _Point | None, int]
         raise Invalid("is not a cursor that this site gave out, or `now`", "since")
     if claims["for"] != (visit.security.user.id if visit.security.user else 0):
         raise Invalid("is a cursor that was given to another user", "since")
-    if claims["rules"] != _digest_of_workflows(visit):
+    if claims["rules"] not in _present_digests(visit):
         raise _too_old()
     start, end = (_masked(visit, _Point(*each)) if each else None for each in claims["at"][:2])
     if start and end and not end.ids:
@@ -172,10 +174,22 @@ def _masked(visit: Visit, point: _Point) -> _Point:
     return replace(point, stamp=point.stamp ^ int.from_bytes(mask[:7]))
 
 
-def _digest_of_workflows(visit: Visit) -> str:
+def _present_digests(visit: Visit) -> Iterator[str]:
+    """Yield the digests under which a cursor still holds.
+
+    A feature's own workflow, which no type has and no transition leads through, guards only what
+    that feature has made. So a cursor from before the feature is still true.
+    """
+    workflows = visit.app.workflows.by_name.values()
+    yield _digest(workflows)
+    of_types = {each.workflow for each in visit.types.values()}
+    yield _digest(each for each in workflows if each.transitions or each.name in of_types)
+
+
+def _digest(workflows: Iterable[Workflow]) -> str:
     rules = sorted(
-        (name, state.name, sorted(state.viewers), sorted(state.editors))
-        for name, workflow in visit.app.workflows.by_name.items()
+        (workflow.name, state.name, sorted(state.viewers), sorted(state.editors))
+        for workflow in workflows
         for state in workflow.states.values()
     )
     return hashlib.sha256(repr(rules).encode()).hexdigest()[:12]

@@ -53,11 +53,11 @@ class Tables:
 
     def names(self) -> list[str]:
         visit = self.visit
-        return list(
-            dict.fromkeys(
-                [*_BUILT_IN, ANY_CONTENT, *module_model(visit).declared_tables, *modules_of(visit)]
-            )
-        )
+        declared = module_model(visit).declared_tables
+        addable = [name for name, kind in declared.items() if visit.types[kind].addable]
+        # The tables of what only the server makes, such as language roots, come last.
+        names = [*_BUILT_IN, ANY_CONTENT, *addable, *modules_of(visit), *declared]
+        return list(dict.fromkeys(names))
 
     def modules(self) -> list[Module]:
         return [self.named(name).module for name in self.names()]

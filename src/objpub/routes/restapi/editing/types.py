@@ -16,6 +16,7 @@ from objpub.routes.restapi.places import context_brain
 from objpub.runtime.visit import Visit
 from objpub.security.roles import ADD
 
+_FEATURES = "objpub.features."
 _OBJECT = {"type": "object"}
 _FLAGS = dict.fromkeys(("addable", "immediately_addable"), BOOLEAN)
 _TYPE = record({"@id": TEXT, "id": TEXT, "title": TEXT, **_FLAGS}, "@id", "id", "title", *_FLAGS)
@@ -64,7 +65,19 @@ def _listed(visit: Visit, here: ContentType, has_right: bool) -> list[dict[str, 
             "title": each.display_title,
         }
         for each in addable_types(visit)
+        if _is_offered(each, here)
     ]
+
+
+def _is_offered(content_type: ContentType, here: ContentType) -> bool:
+    """Say whether a type belongs in Volto's menu.
+
+    Those that mirror another family's, such as Forum, are listed only within their like, or where
+    the allowed types name them.
+    """
+    module = content_type.schema.__module__
+    is_special = module.startswith(_FEATURES) and module != here.schema.__module__
+    return not is_special or content_type.name in (here.allowed_types or ())
 
 
 def addable_types(visit: Visit) -> list[ContentType]:
