@@ -15,6 +15,7 @@ from objpub.exchange.site_import.own_parts import OwnParts
 from objpub.exchange.site_import.plan import Place, Plan
 from objpub.exchange.site_import.report import Note, Report
 from objpub.exchange.site_import.source import Source
+from objpub.exchange.site_import.source_options import SourceOptions
 from objpub.runtime.progress import Progress
 from objpub.runtime.visit import Visit
 
@@ -29,6 +30,8 @@ def import_export(
     progress: Progress,
     language: str = "en",
     state_rules: Iterable[str] = (),
+    *,
+    reading: SourceOptions | None = None,
 ) -> None:
     """Import an export into the site.
 
@@ -37,7 +40,7 @@ def import_export(
     state_map = states.parse_state_map(state_rules)
     features = Features(visit)
     with (
-        closing(Source(path)) as source,
+        closing(Source(path, reading, report.note, progress("Reading", None))) as source,
         closing(Plan(features.validate_object)) as plan,
         closing(Numbering(visit)) as numbering,
     ):
@@ -72,6 +75,8 @@ def import_export(
             _commit(visit, report, partial(features.import_files, report))
             for batch in _batches(visit, plan):
                 _commit(visit, report, partial(_each, writer.follow_old_addresses, batch))
+        source.report_unread()
+        report.keep()
 
 
 def _commit(visit: Visit, report: Report, work: Callable[[], None]) -> None:

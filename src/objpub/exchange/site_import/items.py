@@ -7,17 +7,19 @@ from dataclasses import dataclass
 from typing import Any, Self
 from urllib.parse import unquote, urlsplit
 
+import orjson
+
 from objpub.content.names import checked_name, normal_name
 from objpub.content.objects import SITE_TYPE, SITE_UID
 from objpub.errors import Invalid
 from objpub.exchange.site_import import concessions, own_format, own_history
 from objpub.exchange.site_import.numbering import RESERVATION
+from objpub.exchange.site_import.plone_format import SITE_ROOT as SITE_ROOT
 from objpub.exchange.site_import.source import Source
 from objpub.parsing.jsontext import parse_json
 from objpub.parsing.shapes import require_shape
 from objpub.parsing.tagged import untagged
 
-SITE_ROOT = "plone_site_root"
 _RESOLVE_UID = re.compile(r"(resolve[uU]id\\?/)([\w.-]*\w)")
 
 
@@ -46,10 +48,11 @@ class Item:
     ) -> Self:
         """Parse a data.json. `validate` may refuse objpub's part of it with a ValueError."""
         text = source.text(file)
-        if not source.is_our_own:
+        if not source.is_our_own and "resolve" in text:
             text = _RESOLVE_UID.sub(lambda link: link[1] + mapped_uid(link[2]), text)
+        data: Any = None
         try:
-            data = parse_json(text)
+            data = orjson.loads(text) if source.is_checked else parse_json(text)
             if source.is_our_own:
                 data = concessions.restored(data)
             for key in ("@id", "@type", "UID"):
@@ -71,9 +74,10 @@ class Item:
                 validate(item)
             return item
         except ValueError as error:
-            raise Invalid(f"{file} {error}") from None
+            raise Invalid(f"{object_label(source, file, data)} {error}") from None
         except Invalid as error:
-            raise Invalid(f"{file} has a path that cannot be served: {error.reason}") from None
+            label = object_label(source, file, data)
+            raise Invalid(f"{label} has a path that cannot be served: {error.reason}") from None
 
     @property
     def uid(self) -> str:
@@ -106,6 +110,14 @@ class Item:
     def annotations(self) -> dict[str, Any]:
         found = self.own.get("annotations", {})
         return {key: untagged(value) for key, value in found.items() if key != RESERVATION}
+
+
+def object_label(source: Source, file: str, data: Any) -> str:
+    """Return how a message names an object: by where the export has it, and by its address."""
+    label = source.label(file)
+    address = data.get("@id") if isinstance(data, dict) else None
+    # The label of a converted object has its address already.
+    return f"{file} ({address[:500]})" if label == file and isinstance(address, str) else label
 
 
 def _last_state(steps: Any) -> Any:

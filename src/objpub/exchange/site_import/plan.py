@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from objpub.content.objects import SITE_UID
 from objpub.errors import Invalid, shown
 from objpub.exchange.site_import.concessions import is_plone_only
-from objpub.exchange.site_import.items import Item, mapped_uid
+from objpub.exchange.site_import.items import Item, mapped_uid, object_label
 from objpub.exchange.site_import.source import METADATA, Source
 
 _SCHEMA = """
@@ -19,6 +19,7 @@ _SCHEMA = """
         uid TEXT PRIMARY KEY, path TEXT UNIQUE, parent TEXT, depth INTEGER, file TEXT, rank INTEGER
     );
     CREATE TABLE facts (uid TEXT, kind TEXT, value TEXT, PRIMARY KEY (uid, kind));
+    CREATE TABLE named_parents (path TEXT PRIMARY KEY, uid TEXT);
     CREATE TABLE links (source TEXT, name TEXT, target TEXT);
     CREATE INDEX links_by_source ON links (source);
 """
@@ -67,6 +68,7 @@ class Plan:
             advance()
         if not self.count():
             raise Invalid(f"{METADATA} lists no objects under `_data_files_`")
+        source.is_checked = True
         for kind in _IS_WELL_FORMED:
             for uid, value in source.pairs(METADATA, kind):
                 self._add_fact(mapped_uid(uid), kind, value)
@@ -76,11 +78,14 @@ class Plan:
             self._add_links(RELATIONS, source.items(RELATIONS))
 
     def fill_gaps(self, uid_at: Callable[[str], str | None]) -> None:
-        """Add the folders that are only implied, with the uid of what the site has there."""
+        """Add the folders that are only implied, with the uid of what the site has there.
+
+        Otherwise one gets the uid that its children name, so that a later import can fill it in.
+        """
         gaps = "SELECT DISTINCT parent FROM places WHERE parent NOT IN (SELECT path FROM places)"
         while paths := [path for (path,) in self._db.execute(gaps)]:
             for path in paths:
-                existing = uid_at(path)
+                existing = uid_at(path) or self._named_uid(path)
                 is_usable = existing is not None and not self.has(existing)
                 self._add_place(str(existing) if is_usable else mapped_uid(path), path, None)
 
@@ -119,21 +124,37 @@ class Plan:
             found.setdefault(name, []).append(target)
         return found
 
+    def _named_uid(self, path: str) -> str | None:
+        row = self._db.execute("SELECT uid FROM named_parents WHERE path = ?", [path]).fetchone()
+        return row[0] if row else None
+
     def _add_item(self, source: Source, file: str, max_depth: int) -> None:
         item = Item.read(source, file, self._validate)
+
+        def refusal(problem: str) -> Invalid:
+            return Invalid(f"{object_label(source, file, item.data)} {problem}")
+
         if len(item.names) > max_depth:
-            raise Invalid(f"{file} is deeper than the limit of {max_depth} levels")
+            raise refusal(f"is deeper than the limit of {max_depth} levels")
         if item.names and item.uid == SITE_UID:
-            raise Invalid(f"{file} has the site's UID, but is not the site")
+            raise refusal("has the site's UID, but is not the site")
         for _, blob in item.blobs():
-            if source.exists(blob):
-                source.verify(blob)
+            try:
+                if source.exists(blob):
+                    source.verify(blob)
+            except Invalid as error:
+                raise refusal(f"has a file that cannot be used. {error}") from None
         try:
             self._add_place(item.uid, item.path, file)
         except sqlite3.IntegrityError:
-            raise Invalid(
-                f"{file} has the UID or the path of another object in the export"
-            ) from None
+            query = "SELECT file, path FROM places WHERE uid = ? OR path = ?"
+            other, path = self._db.execute(query, [item.uid, item.path]).fetchone()
+            other = object_label(source, other, {"@id": path})
+            raise refusal(f"has the UID or the path of another object, {other}") from None
+        match item.data.get("parent"):
+            case {"UID": str(uid)} if uid and len(item.names) > 1:
+                row = [item.path.rpartition("/")[0], mapped_uid(uid)]
+                self._db.execute("INSERT OR IGNORE INTO named_parents VALUES (?, ?)", row)
         self.workflows.update(item.workflows)
         if isinstance(state := item.data.get("review_state"), str):
             self.states.add(state)

@@ -24,6 +24,22 @@ class Note(Enum):
         "Missing files; the objects were kept without them",
         "Add the files to the export and import again, or upload them.",
     )
+    FILE_LEFT_OUT = (
+        "Files whose bytes could not be taken from the export",
+        "Export files as base64 or as blob paths and import again, or upload those you need.",
+    )
+    NOT_EXPORTED = (
+        "What Plone did not export",
+        "Repair it in Plone, export and import again, or add it here by hand.",
+    )
+    GUESSED_SITE = (
+        "The old site's address, which the export does not give, was guessed",
+        "If the paths are wrong, name the site's address with --old-url.",
+    )
+    UNREAD_FILE = (
+        "Files in the export that nothing reads",
+        "Check that they hold nothing that you need. A side file must have its usual name.",
+    )
     IMPLIED_FOLDER = (
         "Folders that the export lacks, created as private",
         "Export them too and import again, or publish those that may be public.",

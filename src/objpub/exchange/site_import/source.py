@@ -1,85 +1,100 @@
-"""The files of an export, in a folder or a zip."""
+"""An export in any of its formats, presented as the files of plone.exportimport's."""
 
 import io
-import lzma
-import unicodedata
-import zipfile
-import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path, PurePosixPath
+import posixpath
+import sqlite3
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
 from typing import IO, Any
 
 import ijson
 
 from objpub.errors import Invalid
+from objpub.exchange.site_import.export_files import LARGEST_JSON, blaming
 from objpub.exchange.site_import.own_format import SITE_FILE
+from objpub.exchange.site_import.plone_format import METADATA as METADATA
+from objpub.exchange.site_import.plone_format import SIDE_FILES
+from objpub.exchange.site_import.recognition import open_export
+from objpub.exchange.site_import.report import Note
+from objpub.exchange.site_import.source_options import SourceOptions
 from objpub.parsing.encodings import decode, detect_encoding
 from objpub.parsing.jsontext import parse_json
 from objpub.parsing.shapes import require_shape
 
-METADATA = "content/__metadata__.json"
-_LARGEST_JSON = 256 * 1024 * 1024
-_UNREADABLE = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
-
 
 class Source:
-    """An export that is open for reading."""
+    """An export that is open for reading.
 
-    def __init__(self, path: Path) -> None:
-        self._zip: zipfile.ZipFile | None = None
-        self._root = path.resolve()
-        self._prefix = ""
-        if not path.exists():
-            raise Invalid(f"{path} does not exist")
-        if path.is_dir():
-            self._root = self._root.parent if (path / "__metadata__.json").is_file() else self._root
-        elif zipfile.is_zipfile(path):
-            with _blaming(str(path)):
-                self._zip = zipfile.ZipFile(path)
-            found = [name for name in self._zip.namelist() if f"/{name}".endswith(f"/{METADATA}")]
-            self._prefix = min(found, key=len, default=METADATA).removesuffix(METADATA)
-        else:
-            raise Invalid(f"{path} is neither a folder nor a zip file")
-        if not self.exists(METADATA):
-            self.close()
-            raise Invalid(f"{path} is not a plone.exportimport export: it has no {METADATA}")
+    One of collective.exportimport's is converted first. `note` is told what that leaves out,
+    and `advance` is called for each object.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        options: SourceOptions | None = None,
+        note: Callable[[Note, str], None] = lambda kind, line: None,
+        advance: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._files = open_export(path, options or SourceOptions(), note, advance)
+        self._note = note
+        # On disk, as there is a name for every object.
+        self._opened = sqlite3.connect("")
+        self._opened.execute("CREATE TABLE names (name BLOB PRIMARY KEY) WITHOUT ROWID")
         self.is_our_own = self.exists(SITE_FILE)
+        # Whether every object's JSON has passed the strict parser, so that a fast one will do.
+        self.is_checked = self._files.is_checked
 
     def close(self) -> None:
-        if self._zip:
-            self._zip.close()
+        self._opened.close()
+        self._files.close()
+
+    def label(self, name: str) -> str:
+        """Return how a message names a file: for a converted one, by what it was made from."""
+        return self._files.label(name)
 
     def exists(self, name: str) -> bool:
-        return self._find(name) is not None
+        return self._files.find(name) is not None
 
     @contextmanager
     def open(self, name: str) -> Iterator[IO[bytes]]:
-        found = self._find(name)
+        found = self._files.find(name)
         if found is None:
             raise Invalid(f"{name} is listed in the export, but is missing")
-        with _blaming(name):
-            stream = self._zip.open(found) if self._zip else Path(found).open("rb")  # noqa: SIM115
+        with self._blaming(name):
+            stream = self._files.open(found)
+        self._opened.execute("INSERT OR IGNORE INTO names VALUES (?)", [_key(found)])
         with stream:
             yield stream
 
+    def report_unread(self) -> None:
+        """Note each file of the export that has not been opened."""
+        query = "SELECT 1 FROM names WHERE name = ?"
+        for name in self._files.names():
+            # Our own export has these for Plone, and the same again in objpub.json.
+            is_repeated = self.is_our_own and name in SIDE_FILES
+            if not is_repeated and not self._opened.execute(query, [_key(name)]).fetchone():
+                shown = self.label(name).encode(errors="backslashreplace").decode()
+                self._note(Note.UNREAD_FILE, shown)
+
     def verify(self, name: str) -> None:
         """Read a file to its end, which is where a zip finds a wrong checksum."""
-        with self.open(name) as stream, _blaming(name):
-            while self._zip and stream.read(1 << 20):
+        with self.open(name) as stream, self._blaming(name):
+            while self._files.has_checksums and stream.read(1 << 20):
                 pass
 
     def is_empty(self, name: str) -> bool:
-        with self.open(name) as stream, _blaming(name):
+        with self.open(name) as stream, self._blaming(name):
             return not stream.read(64).strip(b"[]{} \t\r\n")
 
     def text(self, name: str) -> str:
-        with self.open(name) as stream, _blaming(name):
+        with self.open(name) as stream, self._blaming(name):
             return decode(b"".join(_chunks(stream)))
 
     def json(self, name: str, shape: Any) -> Any:
         text = self.text(name)
-        with _blaming(name):
+        with self._blaming(name):
             require_shape(data := parse_json(text), shape, name.removesuffix(".json"))
         return data
 
@@ -99,7 +114,7 @@ class Source:
         return shapes
 
     def _parse(self, name: str, parser: Any, *arguments: str) -> Iterator[Any]:
-        with self.open(name) as stream, _blaming(name):
+        with self.open(name) as stream, self._blaming(name):
             encoding = detect_encoding(stream.read(4))
             stream.seek(0)
             utf8 = _AsUtf8(io.TextIOWrapper(stream, encoding))
@@ -110,20 +125,8 @@ class Source:
             except UnicodeDecodeError:
                 raise ValueError(f"is not valid {encoding.upper()}") from None
 
-    def _find(self, name: str) -> str | None:
-        if PurePosixPath(name).is_absolute() or ".." in name.split("/") or "\0" in name:
-            raise Invalid(f"The export names the file {name!r}, which is outside it")
-        for spelling in _spellings(name):
-            if self._zip is None:
-                with _blaming(name):
-                    path = (self._root / spelling).resolve()
-                    if not path.is_relative_to(self._root):
-                        raise Invalid(f"{name} is a link to a file outside the export")
-                    if path.is_file():
-                        return str(path)
-            elif self._prefix + spelling in self._zip.NameToInfo:
-                return self._prefix + spelling
-        return None
+    def _blaming(self, name: str) -> AbstractContextManager[None]:
+        return blaming(name, self.label)
 
 
 class _AsUtf8:
@@ -137,31 +140,14 @@ class _AsUtf8:
         return self._text.read(size // 4).encode()
 
 
-def _spellings(name: str) -> Iterator[str]:
-    """Yield the spellings that a file's name may have.
-
-    macOS and git change how accents are composed, and some zip tools do not mark UTF-8.
-    """
-    yield name
-    if not name.isascii():
-        forms = [unicodedata.normalize("NFC", name), unicodedata.normalize("NFD", name)]
-        yield from forms
-        yield from (form.encode().decode("cp437") for form in forms)
+def _key(name: str) -> bytes:
+    # A folder may hold a file whose name is not UTF-8.
+    return posixpath.normpath(name).encode(errors="surrogateescape")
 
 
 def _chunks(stream: IO[bytes]) -> Iterator[bytes]:
     size = 0
     while chunk := stream.read(1 << 16):
-        if (size := size + len(chunk)) > _LARGEST_JSON:
-            raise ValueError(f"is over the limit of {_LARGEST_JSON:,} bytes")
+        if (size := size + len(chunk)) > LARGEST_JSON:
+            raise ValueError(f"is over the limit of {LARGEST_JSON:,} bytes")
         yield chunk
-
-
-@contextmanager
-def _blaming(name: str) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise Invalid(f"{name} {error}") from None
-    except _UNREADABLE as error:
-        raise Invalid(f"{name} cannot be read: {error}") from None

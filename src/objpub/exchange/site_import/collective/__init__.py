@@ -1,0 +1,1 @@
+"""Reading collective.exportimport's format, by converting it to plone.exportimport's."""
