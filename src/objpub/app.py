@@ -64,11 +64,13 @@ def make_app(
     *,
     is_guest: bool = False,
     read_only: bool = False,
+    overlaid: bool = False,
     may_be_damaged: bool = False,
 ) -> Any:
     """Build the Pyramid router. Its `registry.objpub` is the Application.
 
-    `prepare_site` explains `is_guest` and `may_be_damaged`.
+    `prepare_site` explains `is_guest` and `may_be_damaged`. An `overlaid` application can write,
+    but to a layer over its storage that is dropped when the database is closed.
     """
     settings = Settings.read(raw_settings, here)
     config = Configurator(
@@ -95,7 +97,7 @@ def make_app(
     app = Application(
         settings,
         registry,
-        open_site(settings, types, read_only=read_only),
+        open_site(settings, types, read_only=read_only, overlaid=overlaid),
         models,
         Workflows(declarations.workflows.values(), rights),
         declarations.prefixes,

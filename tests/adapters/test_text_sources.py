@@ -107,7 +107,7 @@ def test_imports_read_markdown_and_report_what_they_remove(site, admin, tmp_path
     sheet = tmp_path / "pages.csv"
     sheet.write_text("title,text\na,<p>a</p>\nb,<p>b</p><script>x()</script>\n")
     with system_visit(site.wsgi.registry.objpub) as visit:
-        lines = import_sheet(visit, sheet, SheetOptions("Document", "pages"), quietly)
+        lines = import_sheet(visit, sheet, SheetOptions("Document", "pages"), quietly).lines
     assert [each for each in lines if "Removed" in each] == ["Row 3: Removed from text: <script>."]
 
 

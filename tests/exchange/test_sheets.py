@@ -34,7 +34,7 @@ class Seeds:
         self.path.write_bytes(data.encode() if isinstance(data, str) else data)
         with system_visit(self.site.wsgi.registry.objpub) as visit:
             options = SheetOptions(type_name, **options)
-            return "\n".join(import_sheet(visit, self.path, options, lambda *_: lambda: None))
+            return "\n".join(import_sheet(visit, self.path, options, lambda *_: lambda: None).lines)
 
     def take(self, keys=KEYS):
         """The entries, which are then deleted."""

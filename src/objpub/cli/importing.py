@@ -1,5 +1,7 @@
 """The `objpub import` command."""
 
+import os
+from collections.abc import Iterable
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -9,13 +11,15 @@ from click.core import ParameterSource
 
 from objpub.catalog.conditions import names_below_site
 from objpub.cli.bars import progress_bars
+from objpub.cli.import_target import real_site, trial_site
 from objpub.cli.options import Configuration, site_options
 from objpub.exchange.sheet_import.importer import SheetOptions, import_sheet
 from objpub.exchange.site_import.importer import import_export
 from objpub.exchange.site_import.report import Report
+from objpub.exchange.summary import Summary
 from objpub.features.calendar.importing import import_calendar
 from objpub.runtime import lookup
-from objpub.runtime.visit import system_visit
+from objpub.runtime.visit import Visit
 from objpub.services.content.editing import ensure_folder
 
 # An import or an export seldom reads an object twice, so a large cache would only grow.
@@ -49,6 +53,13 @@ _SHEET_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 @click.option("--encoding", metavar="NAME", help="A file's code page, such as cp1252.")
 @click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal mark.")
 @click.option("--dates", type=click.Choice(["dmy", "mdy"]), help="The order in 01/02/2031.")
+@click.option("--dry-run", is_flag=True, help="Give the report, and write nothing to the site.")
+@click.option(
+    "--report",
+    "report_file",
+    type=click.Path(dir_okay=False, readable=False, writable=True, path_type=Path),
+    help="Save the whole report in this file, as JSON.",
+)
 @site_options
 def import_command(
     configuration: Configuration,
@@ -57,54 +68,77 @@ def import_command(
     state_rules: tuple[str, ...],
     type_name: str | None,
     transition: str | None,
+    dry_run: bool,
+    report_file: Path | None,
     **sheet: Any,
 ) -> None:
-    """Import a plone.exportimport folder or zip, an .ics file, or with --type a sheet."""
-    if path.is_file() and path.suffix.lower() in _CALENDAR_SUFFIXES:
+    """Import a Plone site's export, an .ics file, or with --type a sheet."""
+    is_calendar = path.is_file() and path.suffix.lower() in _CALENDAR_SUFFIXES
+    if is_calendar:
         _require_calendar_options()
-        _import_calendar(configuration, path, sheet["folder"], transition, sheet["encoding"])
-        return
-    if transition:
+    elif transition:
         raise click.UsageError("--transition is for an .ics file.")
-    _require_fitting_options(path, type_name, sheet)
+    else:
+        _require_fitting_options(path, type_name, sheet)
     if type_name and state_rules:
         raise click.UsageError("--state is for an export. Give a sheet a column `transition`.")
+    if report_file:
+        _require_savable(report_file, path)
     configuration.app |= SMALL_CACHE
-    with closing(Report()) as report, configuration.opened() as router:
-        with progress_bars() as progress, system_visit(router.registry.objpub) as visit:
-            if type_name:
-                lines = iter(import_sheet(visit, path, SheetOptions(type_name, **sheet), progress))
+    with closing(Report()) as report:
+        with (trial_site if dry_run else real_site)(configuration) as visit:
+            if is_calendar:
+                summary, lines = _calendar(visit, path, sheet["folder"], transition, sheet["encoding"])
+            elif type_name:
+                summary, lines = _sheet(visit, path, SheetOptions(type_name, **sheet))
             else:
-                import_export(visit, path, report, progress, language, state_rules)
-                lines = report.lines()
+                with progress_bars() as progress:
+                    import_export(visit, path, report, progress, language, state_rules)
+                summary = report.summary()
+                lines = summary.lines()
         for line in lines:
             click.echo(line)
+        if dry_run:
+            click.echo("This was a dry run: nothing was written to the site.", err=True)
+        if report_file:
+            with report_file.open("w", encoding="utf-8", errors="backslashreplace") as file:
+                summary.write_json(file, is_dry_run=dry_run)
 
 
-def _import_calendar(
-    configuration: Configuration,
-    path: Path,
-    folder: str | None,
-    transition: str | None,
-    encoding: str | None,
-) -> None:
-    with configuration.opened() as router, system_visit(router.registry.objpub) as visit:
-        target = "/".join(["", visit.site.id, *names_below_site(folder or "events", visit.site.id)])
-        is_new = bool(lookup.walk(visit, target)[1])
-        with path.open("rb") as file:
-            outcome = visit.transaction.commit(
-                lambda: import_calendar(
-                    visit, ensure_folder(visit, target), file, transition, encoding
-                )
-            )
-    click.echo(
-        f"Events in {target}: {len(outcome.created):,} created, {len(outcome.updated):,} updated, "
-        f"{len(outcome.unchanged):,} unchanged."
-    )
-    if is_new:
-        click.echo("That folder is new, and private.")
-    for line in outcome.warnings():
-        click.echo(line)
+def _sheet(visit: Visit, path: Path, options: SheetOptions) -> tuple[Summary, Iterable[str]]:
+    """Import a sheet, and return its report and the lines to print."""
+    with progress_bars() as progress:
+        rows, lines = import_sheet(visit, path, options, progress)
+    return Summary.of_remarks({"created": rows}, lines[0], lines[1:]), lines
+
+
+def _calendar(
+    visit: Visit, path: Path, folder: str | None, transition: str | None, encoding: str | None
+) -> tuple[Summary, Iterable[str]]:
+    """Import a calendar, and return its report and the lines to print."""
+    target = "/".join(["", visit.site.id, *names_below_site(folder or "events", visit.site.id)])
+    remarks = ["That folder is new, and private."] if lookup.walk(visit, target)[1] else []
+    with path.open("rb") as file:
+        outcome = visit.transaction.commit(
+            lambda: import_calendar(visit, ensure_folder(visit, target), file, transition, encoding)
+        )
+    counts = {
+        "created": len(outcome.created),
+        "updated": len(outcome.updated),
+        "unchanged": len(outcome.unchanged),
+    }
+    total = f"Events in {target}: {', '.join(f'{n:,} {what}' for what, n in counts.items())}."
+    summary = Summary.of_remarks(counts, total, [*remarks, *outcome.all_warnings()])
+    return summary, [total, *remarks, *outcome.warnings()]
+
+
+def _require_savable(report_file: Path, source: Path) -> None:
+    """Refuse a place for the report now that would only fail, or do harm, after the import."""
+    if report_file.resolve().is_relative_to(source.resolve()):
+        raise click.UsageError(f"--report would write into {source}. Name a file outside it.")
+    folder = report_file.parent
+    if not report_file.exists() and not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise click.UsageError(f"--report cannot be saved: {folder} is not a folder to write in.")
 
 
 def _require_calendar_options() -> None:

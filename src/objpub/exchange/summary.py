@@ -73,6 +73,12 @@ class Summary:
     totals: Sequence[str]
     findings: Sequence[Finding] = ()
 
+    @classmethod
+    def of_remarks(cls, counts: Mapping[str, int], total: str, remarks: Sequence[str]) -> Self:
+        """Make the report of a sheet or a calendar, whose remarks are plain sentences."""
+        entries = [Entry("", each) for each in remarks]
+        return cls(counts, [total], [Finding.of("remark", "Remarks", entries)] if entries else [])
+
     @property
     def decisions(self) -> list[Finding]:
         return [each for each in self.findings if each.advice]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from objpub.content import tree
 from objpub.content.names import name_from_title
@@ -42,8 +42,17 @@ class SheetOptions:
     dates: str | None = None
 
 
-def import_sheet(visit: Visit, path: Path, options: SheetOptions, progress: Progress) -> list[str]:
-    """Import a sheet in one transaction, and return the lines of the report."""
+class SheetOutcome(NamedTuple):
+    """How many rows were imported, and the lines of the report, of which the first says so."""
+
+    rows: int
+    lines: list[str]
+
+
+def import_sheet(
+    visit: Visit, path: Path, options: SheetOptions, progress: Progress
+) -> SheetOutcome:
+    """Import a sheet in one transaction."""
     content_type, table = _type_and_table(visit, options.type_name)
     notes: list[str] = []
     headings = Headings(content_type, table, options.ignore)
@@ -59,7 +68,7 @@ def import_sheet(visit: Visit, path: Path, options: SheetOptions, progress: Prog
         rows = _RowWriter(visit, options, headings, columns, found)
         return rows.write_all(progress("Importing", len(found.rows)))
 
-    return visit.transaction.commit(work) + notes
+    return SheetOutcome(len(found.rows), visit.transaction.commit(work) + notes)
 
 
 def _without_unavailable(rows: list[Row], columns: list[Column], notes: list[str]) -> list[Row]:

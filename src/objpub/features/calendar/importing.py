@@ -32,8 +32,11 @@ class Outcome:
     unchanged: list[int] = field(default_factory=list)
     notes: Counter[str] = field(default_factory=Counter)
 
+    def all_warnings(self) -> list[str]:
+        return [note if n == 1 else f"{note} ({n:,} times)" for note, n in self.notes.items()]
+
     def warnings(self) -> list[str]:
-        lines = [note if n == 1 else f"{note} ({n:,} times)" for note, n in self.notes.items()]
+        lines = self.all_warnings()
         more = len(lines) - _MOST_NOTES
         return [*lines[:_MOST_NOTES], f"There are {more:,} more notes"] if more > 0 else lines
 

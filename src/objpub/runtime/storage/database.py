@@ -87,19 +87,29 @@ def _holds_site(storage: Any) -> bool:
     return FORMAT_KEY.encode() in (root_record(storage) or b"")
 
 
+def has_site(uri: str, folder: Path, cache: Path | None = None) -> bool:
+    """Return whether the storage holds a site. Raise SetupError if it has lost one.
+
+    `cache` takes the place of `folder` for the files that opening a storage makes.
+    """
+    path = file_of(uri, folder)
+    if path is None or DatabaseFiles(path).traces():
+        home = cache if cache and uri else folder
+        with closing(open_storage(uri, home, read_only=True)) as storage:
+            if _holds_site(storage):
+                return True
+    if has_held_site(uri, folder):
+        raise lost_site(uri, folder)
+    return False
+
+
 def require_site(uri: str, folder: Path) -> None:
     """Raise SetupError unless the storage holds a site.
 
     Opening it for writing would make a database in a place that was named by mistake.
     """
-    path = file_of(uri, folder)
-    if path is None or DatabaseFiles(path).traces():
-        with closing(open_storage(uri, folder, read_only=True)) as storage:
-            if _holds_site(storage):
-                return
-    if has_held_site(uri, folder):
-        raise lost_site(uri, folder)
-    raise SetupError(
-        f"There is no site in {named_safely(uri, folder)}. "
-        "Name its place with --data, --storage or --config."
-    )
+    if not has_site(uri, folder):
+        raise SetupError(
+            f"There is no site in {named_safely(uri, folder)}. "
+            "Name its place with --data, --storage or --config."
+        )

@@ -1,4 +1,4 @@
-"""A throw-away layer over a read-only storage, in which an older site can be upgraded."""
+"""A throw-away layer over a read-only storage, for a dry run or to read an older site."""
 
 import tempfile
 from pathlib import Path

@@ -56,10 +56,10 @@ def current_format() -> int:
     return len(UPGRADE_STEPS) + 1
 
 
-def open_site(settings: Settings, types: Types, *, read_only: bool) -> Database:
+def open_site(settings: Settings, types: Types, *, read_only: bool, overlaid: bool) -> Database:
     """Open the database. A reader gets an older one under an overlay, for the upgrade to run in."""
-    database = open_database(settings, types, read_only=read_only)
-    if not read_only:
+    database = open_database(settings, types, read_only=read_only or overlaid, overlaid=overlaid)
+    if overlaid or not read_only:
         return database
     with ExitStack() as closer:
         closer.callback(database.close)
