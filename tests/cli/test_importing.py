@@ -58,7 +58,7 @@ def test_a_dry_run_makes_no_site_and_gives_the_real_report():
         "Made private (30):",
         "  /memo-01 and 29 more: its state 'published' is unknown, in staff",
         real[6],
-        "    --state staff:published=STATE  (for 30)",
+        "    --state staff:published=OURS  (for 30)",
         *real[8:-1],
         "Imported 32 objects: 32 new, 0 updated.",
     ]
@@ -67,7 +67,7 @@ def test_a_dry_run_makes_no_site_and_gives_the_real_report():
     assert saved("dry.json") == report | {"dry_run": True} != report
     [private] = report["decisions"]
     assert private["kind"] == "made_private" and private["advice"] in real[6]
-    assert private["options"] == {"--state staff:published=STATE": 30}
+    assert private["options"] == {"--state staff:published=OURS": 30}
     assert [each["subject"] for each in private["entries"]] == [
         f"/memo-{n:02}" for n in range(1, 31)
     ]

@@ -28,7 +28,10 @@ def trial_site(configuration: Configuration) -> Iterator[Visit]:
         router = make_app(
             configuration.app | settings, configuration.here, lambda _: None, overlaid=exists
         )
-        with closing(router.registry.objpub.database), system_visit(router.registry.objpub) as visit:
+        with (
+            closing(router.registry.objpub.database),
+            system_visit(router.registry.objpub) as visit,
+        ):
             yield visit
 
 

@@ -88,7 +88,9 @@ def import_command(
     with closing(Report()) as report:
         with (trial_site if dry_run else real_site)(configuration) as visit:
             if is_calendar:
-                summary, lines = _calendar(visit, path, sheet["folder"], transition, sheet["encoding"])
+                summary, lines = _calendar(
+                    visit, path, sheet["folder"], transition, sheet["encoding"]
+                )
             elif type_name:
                 summary, lines = _sheet(visit, path, SheetOptions(type_name, **sheet))
             else:

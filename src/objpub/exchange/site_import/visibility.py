@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from shlex import quote
 from typing import Any
 
 from objpub.content.objects import Content
@@ -22,6 +23,11 @@ _CACHED_FOLDERS = 1024
 
 class _Unsure(Exception):
     """The object may not have been public. The message says why."""
+
+    def __init__(self, reason: str, state: str = "", workflows: tuple[str, ...] = ()) -> None:
+        super().__init__(reason)
+        # The options that would say what its state means.
+        self.option = " ".join(f"--state {quote(f'{name}:{state}=OURS')}" for name in workflows)
 
 
 @dataclass(frozen=True)
@@ -59,7 +65,7 @@ class Visibility:
         try:
             content.workflow_state = self._state(item, workflow)
         except _Unsure as reason:
-            self._report.note(Note.MADE_PRIVATE, f"{item.path}: {reason}")
+            self._report.note(Note.MADE_PRIVATE, f"{item.path}: {reason}", reason.option)
             content.workflow_state = states.private_state(
                 self._workflows, workflow or DEFAULT_WORKFLOW
             )
@@ -94,7 +100,9 @@ class Visibility:
             return DEFAULT_WORKFLOW, ours
         kind = item.data["@type"]
         raise _Unsure(
-            f"{with_article(kind)} has no workflow here, but its state was {shown(state)}"
+            f"{with_article(kind)} has no workflow here, but its state was {shown(state)}",
+            str(state),
+            access.workflows,
         )
 
     def _translated(self, state: Any, exported: tuple[str, ...], workflow: str) -> str:
@@ -105,7 +113,9 @@ class Visibility:
         ours = meanings.pop()
         if not meanings and ours in self._workflows.by_name[workflow].states:
             return str(ours)
-        raise _Unsure(f"its state {shown(state)} is unknown, in {' or '.join(exported)}")
+        raise _Unsure(
+            f"its state {shown(state)} is unknown, in {' or '.join(exported)}", state, exported
+        )
 
     def _access(self, path: str, uid: str, item: Item | None) -> _Access:
         parent = path.rpartition("/")[0] or _ROOT

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from zc.lockfile import LockFile
-from ZODB.blob import remove_committed, remove_committed_dir
+from ZODB.blob import FilesystemHelper, remove_committed, remove_committed_dir
 from ZODB.FileStorage import FileStorage
 from ZODB.FileStorage.FileStorage import TempFormatter
 from ZODB.POSException import POSKeyError
@@ -154,6 +154,11 @@ class EmbeddedSnapshot(FileStorage):
         super().__init__(str(path), read_only=True, blob_dir=str(blobs))
         # ZODB's pool opens the file again by its name, which a pack gives to another file.
         self._files.get = self._open_file
+
+    def _blob_init(self, blob_dir: str, layout: str = "automatic") -> None:
+        """Find the blobs, without creating the folders that only a writer needs."""
+        self.fshelper = FilesystemHelper(blob_dir, layout)
+        self.dirty_oids: list[tuple[bytes, bytes]] = []
 
     @contextmanager
     def _open_file(self) -> Iterator[Any]:
