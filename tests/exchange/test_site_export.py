@@ -127,6 +127,7 @@ def test_an_export_is_one_snapshot_in_the_format_of_plone(site, admin, folder, t
         "_data_files_": [f"{uid}/data.json" for uid in uids],
         "_blob_files_": [f"{file['uid']}/file/u-b.txt"],
         "default_page": {},
+        "local_permissions": {},
         "ordering": dict(zip(uids[1:], (0, 0, 1), strict=True)),
         "relations": [],
     }

@@ -31,6 +31,13 @@ class IComposedBody(Interface):
         """Move blocks to their fields from `imported_fields`, where the first release kept them."""
 
 
+class IHtmlToBlocks(Interface):
+    """A utility that converts the HTML of any object to blocks."""
+
+    def __call__(markup: str) -> list[dict[str, Any]]:
+        """Return one block for each top-level element of sanitised HTML."""
+
+
 def composed_body(content: Content) -> Any:
     """Return the IComposedBody of an object, or None if its type has no blocks."""
     if not content.type_info.has_blocks:

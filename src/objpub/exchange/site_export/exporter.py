@@ -1,34 +1,31 @@
 """Exporting a site. It commits nothing, so all that it reads is from one snapshot."""
 
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
 from ZODB.POSException import POSKeyError
 
-from objpub.adapters.default_page import default_page_name
 from objpub.content import tree
 from objpub.content.objects import Content
-from objpub.errors import Unavailable
+from objpub.errors import Invalid, Unavailable, shown
 from objpub.exchange.site_export import site
+from objpub.exchange.site_export.for_plone.accounts import principals_for_plone
+from objpub.exchange.site_export.for_plone.destination import Destination
+from objpub.exchange.site_export.for_plone.objects import Translation
+from objpub.exchange.site_export.for_plone.placing import Placer
+from objpub.exchange.site_export.listing import Listing
 from objpub.exchange.site_export.objects import ObjectExport, plone_uid
-from objpub.exchange.site_export.target import Spool, Target, new_target
-from objpub.exchange.site_import.own_format import PRINCIPALS, SITE_FILE
-from objpub.exchange.site_import.plan import RELATIONS
-from objpub.exchange.site_import.source import METADATA
+from objpub.exchange.site_export.target import Target, new_target
+from objpub.exchange.site_import.concessions import PLONE_ONLY, conceded
+from objpub.exchange.site_import.own_format import KEY, PRINCIPALS, SITE_FILE
 from objpub.runtime.progress import Progress
 from objpub.runtime.visit import Visit
 from objpub.services.site import feature_data
 
 _IN_MEMORY = 250
-# Plone refuses a key that it does not know in this file.
-_METADATA_PARTS = {
-    "_data_files_": b"[]",
-    "_blob_files_": b"[]",
-    "default_page": b"{}",
-    "local_roles": b"{}",
-    "ordering": b"{}",
-}
+_REDIRECTS = "redirects.json"
 
 
 def export_site(
@@ -38,47 +35,92 @@ def export_site(
     leave_out: Callable[[str], None],
     *,
     with_users: bool = False,
+    destination: Destination | None = None,
 ) -> int:
     """Export the site to `path`, and return the number of objects below the site.
 
-    `leave_out` is told what cannot be written.
+    `leave_out` is told what cannot be written, and `destination` where Plone's site will differ.
     """
-    features = list(feature_data.handlers(visit).values())
-    for name in site.unexported_stores(visit, features):
-        leave_out(f"the store {name}, as no feature or add-on that is loaded exports it")
+    destination = destination or Destination()
+    if unknown := sorted(destination.further_types - visit.types.keys()):
+        raise Invalid(f"{shown(unknown[0])} is not a type of this site", "--plone-type")
     with new_target(path) as target, ExitStack() as stack:
-        parts = {
-            key: stack.enter_context(closing(Spool(brackets)))
-            for key, brackets in _METADATA_PARTS.items()
-        }
-        relations = stack.enter_context(closing(Spool(b"[]")))
+        export = _SiteExport(visit, target, Listing(stack), destination, leave_out)
         advance = progress("Exporting", len(visit.catalog.indexes.everything()))
         count = 0
         for count, (rank, content) in enumerate(_walk(visit.site)):
-            export = ObjectExport(visit, content, features, leave_out)
             try:
-                export.write(target)
+                export.write_object(content, rank)
             except POSKeyError as error:
                 raise Unavailable(
                     f"The database lacks a part of {tree.path_of(content)}, so {path} was not "
                     f"written: {error}"
                 ) from None
-            _list(parts, export, content, rank)
-            for relation in export.plone_relations():
-                relations.add(relation)
             advance()
             if count % _IN_MEMORY == 0:
                 visit.connection.cacheGC()
-        _write_metadata(target, parts)
-        with target.open(RELATIONS) as stream:
-            relations.copy_to(stream)
-        target.write_json(SITE_FILE, site.site_record(visit, features))
-        for feature in features:
-            for name, data in feature.export_files().items():
-                target.write_json(name, data)
+        export.write_site_files()
         if with_users:
-            target.write_json(PRINCIPALS, site.principals_record(visit))
+            export.write_principals()
     return count
+
+
+class _SiteExport:
+    """The writer of one export's files."""
+
+    def __init__(
+        self,
+        visit: Visit,
+        target: Target,
+        listing: Listing,
+        destination: Destination,
+        leave_out: Callable[[str], None],
+    ) -> None:
+        self._visit = visit
+        self._target = target
+        self._listing = listing
+        self._destination = destination
+        self._leave_out = leave_out
+        self._placer = Placer(destination)
+        self._features = list(feature_data.handlers(visit).values())
+        for name in site.unexported_stores(visit, self._features):
+            leave_out(f"the store {name}, as no feature or add-on that is loaded exports it")
+
+    def write_object(self, content: Content, rank: int) -> None:
+        export = ObjectExport(self._visit, content, self._features, self._leave_out)
+        record = export.write_files(self._target)
+        for file in export.blob_files:
+            self._listing.add_blob(file)
+        for relation in export.plone_relations():
+            self._listing.add_relation(relation)
+        placement = self._placer.place(content, record, record[KEY]["files"])
+        main, *added = Translation(self._visit, self._destination, placement, record).objects()
+        self._target.write_json(f"content/{export.data_file}", conceded(record, main.record))
+        self._listing.add_object(export.data_file, main, content, rank)
+        for number, each in enumerate(added, 1):
+            file = f"{plone_uid(content)}/{PLONE_ONLY}-{number}.json"
+            self._target.write_json(f"content/{file}", each.record)
+            self._listing.add_plone_only(file, each)
+
+    def write_site_files(self) -> None:
+        self._listing.write(self._target)
+        self._target.write_json(SITE_FILE, site.site_record(self._visit, self._features))
+        files: dict[str, Any] = {}
+        for feature in self._features:
+            files |= feature.export_files()
+        site_path = tree.path_of(self._visit.site)
+        if redirects := self._placer.redirects(site_path, files.get(_REDIRECTS, {})):
+            files[_REDIRECTS] = redirects
+        self._destination.note_files(files)
+        for name, data in files.items():
+            self._target.write_json(name, data)
+
+    def write_principals(self) -> None:
+        accounts = self._visit.repository.accounts
+        record = site.principals_record(self._visit)
+        self._target.write_json(
+            PRINCIPALS, principals_for_plone(accounts, record, self._destination)
+        )
 
 
 def _walk(content: Content, rank: int = 0) -> Iterator[tuple[int, Content]]:
@@ -89,28 +131,3 @@ def _walk(content: Content, rank: int = 0) -> Iterator[tuple[int, Content]]:
     yield rank, content
     for child_rank, child in enumerate(tree.children_of(content)):
         yield from _walk(child, child_rank)
-
-
-def _list(parts: dict[str, Spool], export: ObjectExport, content: Content, rank: int) -> None:
-    uid = plone_uid(content)
-    parts["_data_files_"].add(export.data_file)
-    for file in export.blob_files:
-        parts["_blob_files_"].add(file)
-    if content.__parent__:
-        parts["ordering"].add(uid, rank)
-    blocked = {} if content.inherits_roles else {"block": 1}
-    parts["local_roles"].add(uid, {"local_roles": content.local_roles, **blocked})
-    page = default_page_name(content)
-    if page in content:
-        parts["default_page"].add(
-            uid, {"default_page": page, "default_page_uuid": content[page].uid}
-        )
-
-
-def _write_metadata(target: Target, parts: dict[str, Spool]) -> None:
-    with target.open(METADATA) as stream:
-        stream.write(b'{\n"__version__": "1.0.0",\n"relations": []')
-        for key, spool in parts.items():
-            stream.write(f',\n"{key}": '.encode())
-            spool.copy_to(stream)
-        stream.write(b"\n}\n")

@@ -61,7 +61,8 @@ class ObjectExport:
         self.data_file = f"{plone_uid(content)}/data.json"
         self.blob_files: list[str] = []
 
-    def write(self, target: Target) -> None:
+    def write_files(self, target: Target) -> Json:
+        """Write the object's files, and return its record with its exact values."""
         data = self._head()
         files = []
         for name, field, value in self._values():
@@ -73,7 +74,7 @@ class ObjectExport:
                 data[name] = self._write_file(target, name, value)
             else:
                 data[name] = exported_value(field, value)
-        target.write_json(f"content/{self.data_file}", data | {KEY: self._own(files)})
+        return data | {KEY: self._own(files)}
 
     def plone_relations(self) -> Iterator[Json]:
         """Yield the object's links in Plone's format.
@@ -83,10 +84,11 @@ class ObjectExport:
         content = self._content
         relations = self._repository.relations
         for name in relations.names(content.docid):
+            field = _field_showing(content, name) or name
             for link in relations.links(content.docid, name):
                 if (other := self._repository.by_docid(link.target)) is not None:
                     yield {
-                        "from_attribute": _field_showing(content, name) or name,
+                        "from_attribute": content.type_info.plone_names.get(field, field),
                         "from_uuid": plone_uid(content),
                         "to_uuid": plone_uid(other),
                     }

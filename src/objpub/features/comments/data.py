@@ -8,6 +8,7 @@ from typing import ClassVar
 from objpub.content import comment_totals
 from objpub.content.objects import Content
 from objpub.features.comments import importing
+from objpub.features.comments.exporting import plone_discussions
 from objpub.features.comments.importing import IDS, ImportedComment
 from objpub.features.comments.storage import (
     COMMENTS,
@@ -42,6 +43,10 @@ class CommentData(FeatureData):
         if not (found or refuses):
             return {}
         return {"comments": [self._exported(each) for each in found], "refuses_comments": refuses}
+
+    def export_files(self) -> Record:
+        discussions = plone_discussions(self.visit)
+        return {"discussions.json": discussions} if discussions else {}
 
     def validate_object(self, record: Record) -> None:
         importing.require_valid(_imported(record))

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import ClassVar
 
 from objpub.features.translations import groups, languages
+from objpub.features.translations.exporting import plone_translations
 from objpub.services.site.feature_data import FeatureData, Ids, Record
 from objpub.services.site.stamps import ID
 
@@ -22,6 +23,10 @@ class TranslationData(FeatureData):
                 original = group.original if group.original in members else None
                 exported.append({"original": original, "members": members})
         return {"translations": exported}
+
+    def export_files(self) -> Record:
+        translations = plone_translations(self.visit)
+        return {"translations.json": translations} if translations else {}
 
     def import_after_content(self, records: Record, ids: Ids) -> None:
         by_docid = self.visit.repository.by_docid
