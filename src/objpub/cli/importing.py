@@ -16,6 +16,7 @@ from objpub.cli.options import Configuration, site_options
 from objpub.exchange.sheet_import.importer import SheetOptions, import_sheet
 from objpub.exchange.site_import.importer import import_export
 from objpub.exchange.site_import.report import Report
+from objpub.exchange.site_import.source_options import SourceOptions
 from objpub.exchange.summary import Summary
 from objpub.features.calendar.importing import import_calendar
 from objpub.runtime import lookup
@@ -43,6 +44,18 @@ _SHEET_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
     multiple=True,
     help="What a state of the exported site means, such as blog:live=published; repeatable.",
 )
+@click.option(
+    "--blobs",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="The old site's blobstorage, for collective.exportimport's blob paths.",
+)
+@click.option(
+    "--old-url",
+    "old_urls",
+    metavar="URL",
+    multiple=True,
+    help="An address of the old site, for collective.exportimport's paths and links; repeatable.",
+)
 @click.option("--type", "type_name", help="Read a sheet, and make each row an object of this type.")
 @click.option(
     "--folder", metavar="PATH", help="Where rows or events go.  [default: a module's own]"
@@ -66,6 +79,8 @@ def import_command(
     path: Path,
     language: str,
     state_rules: tuple[str, ...],
+    blobs: Path | None,
+    old_urls: tuple[str, ...],
     type_name: str | None,
     transition: str | None,
     dry_run: bool,
@@ -82,6 +97,8 @@ def import_command(
         _require_fitting_options(path, type_name, sheet)
     if type_name and state_rules:
         raise click.UsageError("--state is for an export. Give a sheet a column `transition`.")
+    if (type_name or is_calendar) and (blobs or old_urls):
+        raise click.UsageError(f"{'--blobs' if blobs else '--old-url'} is for a site's export.")
     if report_file:
         _require_savable(report_file, path)
     configuration.app |= SMALL_CACHE
@@ -94,8 +111,11 @@ def import_command(
             elif type_name:
                 summary, lines = _sheet(visit, path, SheetOptions(type_name, **sheet))
             else:
+                reading = SourceOptions(blobs, old_urls)
                 with progress_bars() as progress:
-                    import_export(visit, path, report, progress, language, state_rules)
+                    import_export(
+                        visit, path, report, progress, language, state_rules, reading=reading
+                    )
                 summary = report.summary()
                 lines = summary.lines()
         for line in lines:

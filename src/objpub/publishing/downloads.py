@@ -42,10 +42,20 @@ def download(content: Content, request: Request) -> Response:
 def image(content: Content, request: Request) -> Response:
     if len(request.subpath) == 1 and (stamped := StampedName.parse(request.subpath[0])):
         return _stamped(request.visit, content, stamped)
-    stored = _stored_file(request.visit, content, request.subpath)
-    if len(request.subpath) < 2:
+    return _image(content, request, request.subpath)
+
+
+@content_view("GET")
+def archetypes_scale(content: Content, request: Request) -> Response:
+    """Serve a scale at the address that it had in Plone 4, such as `image_thumb`."""
+    return _image(content, request, tuple(request.view_name.split("_")))
+
+
+def _image(content: Content, request: Request, subpath: tuple[str, ...]) -> Response:
+    stored = _stored_file(request.visit, content, subpath)
+    if len(subpath) < 2:
         return file_response(stored)
-    scale = "/".join(request.subpath[1:])
+    scale = "/".join(subpath[1:])
     boxes = _named_boxes(request.visit)
     if not (scale in boxes or _OTHER_SIZE.fullmatch(scale) or _numbered(request.visit, scale)):
         known = ", ".join(boxes)

@@ -61,6 +61,7 @@ class Note(Enum):
     KEPT_USER = "Users who were here already, and were left as they are"
     REPLACED_USER = "Users who now have the password that they had in the exported site"
     LEFT_OUT_OF_FILE = "Entries that could not be imported, left out"
+    UNSAID = "What the export does not say"
     NOT_IMPORTED = "Files of the export that objpub has no use for"
 
     def __init__(self, title: str, advice: str = "") -> None:

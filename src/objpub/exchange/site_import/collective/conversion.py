@@ -2,7 +2,7 @@
 
 import os
 import sqlite3
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from itertools import chain
 from pathlib import Path
@@ -19,6 +19,12 @@ from objpub.exchange.site_import.source_options import SourceOptions
 
 # collective.exportimport's own importer reads this too.
 _BLOB_HOME = "COLLECTIVE_EXPORTIMPORT_BLOB_HOME"
+_WITHOUT_SIDE_FILE = {
+    "defaultpages": "Default pages",
+    "localroles": "Sharing",
+    "members": "Users and groups",
+    "ordering": "The order within folders",
+}
 
 
 def convert(
@@ -42,6 +48,8 @@ def convert(
         side_files.convert_redirects()
         objects.finish()
         side_files.convert_the_rest(objects.add_site)
+        for line in _what_it_does_not_say(objects, names):
+            note(Note.UNSAID, line)
     except BaseException as error:
         files.close()
         if isinstance(error, OSError | sqlite3.OperationalError):
@@ -77,7 +85,7 @@ def _read_objects(
                 add_side_file(side_files, kind, name)
             elif name in layout.neighbours and kind:
                 continue
-            elif is_content or is_numbered(name) or name == layout.path.name:
+            elif is_content or first is None or is_numbered(name) or name == layout.path.name:
                 for record in chain([first] if first else [], records):
                     objects.add(record)
                     advance()
@@ -85,6 +93,15 @@ def _read_objects(
                 continue
         files.use(name)
     return side_files
+
+
+def _what_it_does_not_say(objects: Objects, side_files: dict[str, str]) -> Iterator[str]:
+    yield "View permissions that were set by hand: in this format, only states say what is public"
+    if count := objects.dates_without_zone:
+        yield f"The time zone of some dates: {count:,} were read in that of the setting `timezone`"
+    for kind, what in _WITHOUT_SIDE_FILE.items():
+        if kind not in side_files:
+            yield f"{what}: it has no export_{kind}.json"
 
 
 def _why_empty(layout: Layout, side_files: dict[str, str]) -> str:

@@ -5,6 +5,7 @@ rewrites what refers to other objects.
 """
 
 import hashlib
+import re
 import sqlite3
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -31,6 +32,8 @@ _SCHEMA = """
 """
 # Summaries of other objects that are not relations.
 _NOT_RELATIONS = frozenset({"parent", "working_copy", "working_copy_of"})
+_DATES = ("created", "modified", "effective", "expires", "start", "end")
+_WITHOUT_ZONE = re.compile(r"[\d-]+T[\d:.]+")
 _PATH_OPERATIONS = ("string.path", "string.absolutePath", "path.isWithin")
 
 
@@ -57,6 +60,7 @@ class Objects:
         self._note = note
         self._links = OldLinks(site, files)
         self.count = 0
+        self.dates_without_zone = 0
 
     def add(self, record: Record) -> None:
         data = record.value
@@ -82,6 +86,8 @@ class Objects:
         if data["@type"] == "Topic" and "query" not in data:
             self._remark(Note.NOT_EXPORTED, "the export lacks this Topic's criteria")
         modernise(data)
+        dates = (str(data.get(name)) for name in _DATES)
+        self.dates_without_zone += sum(1 for each in dates if _WITHOUT_ZONE.fullmatch(each))
         row = [self.count, data["@id"], orjson.dumps(data)]
         self._db.execute("INSERT INTO arrivals VALUES (?, ?, ?)", row)
 

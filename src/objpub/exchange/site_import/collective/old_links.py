@@ -23,8 +23,8 @@ _WITH_HOST = re.compile(r"https?://", re.IGNORECASE)
 _PAGE_VIEW = re.compile(
     r"(?:@@)?(?:\w+_view|image_view_fullscreen|folder_listing|folder_contents|index_html)"
 )
-# A scale that was named by a random id, with or without its field and width.
-_STORED_SCALE = re.compile(r"(?:(\w+)-\d+-[0-9a-f]{32}|[0-9a-f-]{32,36})(?:\.\w+)?")
+# Before Plone 6, a stored scale was named by a random id, which does not tell its size.
+_STORED_SCALE = re.compile(r"[0-9a-f-]{32,36}(?:\.\w+)?")
 _FILE_FIELDS = ("file", "image")
 # The keys under which blocks have URLs.
 _URL_KEYS = frozenset({"@id", "href", "url"})
@@ -148,6 +148,6 @@ def _view(steps: Steps) -> str | None:
             return "/@@download"
         case (name,) if _PAGE_VIEW.fullmatch(name):
             return ""
-        case ("@@images", name) if scale := _STORED_SCALE.fullmatch(name):
-            return f"/@@images/{scale[1] or 'image'}"
+        case ("@@images", name) if _STORED_SCALE.fullmatch(name):
+            return "/@@images/image"
     return view_of(steps)

@@ -67,14 +67,19 @@ class _ShortenedText:
         self._scratch = scratch
         self._pending = ""
         self._is_at_end = False
+        self.is_at_long_string = False
         self.long_texts: dict[str, Path] = {}
 
     def read(self) -> str:
-        """Return the next piece, which is empty at the end."""
+        """Return the next piece, which is empty at the end. A token is a piece of its own."""
+        if self.is_at_long_string:
+            self.is_at_long_string = False
+            return self._move_string() + '"'
         while len(self._pending) <= 2 * _LONGEST_MATCH and not self._is_at_end:
             self._fill()
         if match := _LONG_DATA.search(self._pending):
-            return self._take(match.end()) + self._move_string() + '"'
+            self.is_at_long_string = True
+            return self._take(match.end())
         return self._take(len(self._pending) - (0 if self._is_at_end else _LONGEST_MATCH))
 
     def _fill(self) -> None:
@@ -133,6 +138,8 @@ class _Splitter:
         self._is_list = False
 
     def records(self) -> Iterator[Record]:
+        if not self._peek():
+            raise Invalid(f"{self._name} is empty")
         self._is_list = self._skip("[")
         while (character := self._peek()) and not (self._is_list and character == "]"):
             if self._is_list and self._number and not self._skip(","):
@@ -156,9 +163,9 @@ class _Splitter:
         label = self._label(self._number, value.get("@id") if isinstance(value, dict) else None)
         with blaming(label):
             value = parse_json(text)
-        waiting = self._text.long_texts
-        own = {token: waiting.pop(token) for token in list(waiting) if token in text}
-        return Record(value, label, own)
+        long_texts = self._text.long_texts
+        self._text.long_texts = {}
+        return Record(value, label, long_texts)
 
     def _decode(self) -> tuple[Any, int]:
         while True:
@@ -181,10 +188,16 @@ class _Splitter:
         if len(pieces[0]) > LARGEST_JSON:
             raise Invalid(f"{self._current(number)} is over the limit of {LARGEST_JSON:,} bytes")
         added = 0
-        with blaming(f"{self._name}, from {self._noun} {number} on," if number else self._name):
-            while added <= len(pieces[0]) and (piece := self._text.read()):
-                pieces.append(piece)
-                added += len(piece)
+        while added <= len(pieces[0]):
+            is_long = self._text.is_at_long_string
+            # A long string waits until its record is the current one, so that an error names that.
+            if is_long and added:
+                break
+            with blaming(self._current(number) if is_long else self._name):
+                pieces.append(self._text.read())
+            if not pieces[-1]:
+                break
+            added += len(pieces[-1])
         if added:
             self._lines_before += self._buffer.count("\n", 0, self._at)
             self._buffer = "".join(pieces)
