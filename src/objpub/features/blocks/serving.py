@@ -13,6 +13,7 @@ from objpub.features.blocks.structure import (
     Blocks,
     is_reference,
     mappings,
+    may_hold_links,
     rebuilt,
     rewrite_own_links,
     string,
@@ -64,16 +65,32 @@ class BlockServer:
         served: Blocks = {}
         for block_id, block in blocks.items():
             self._visit.budget.pace()
-            # URLs come last, as the holder of a link needs to see that link as it is stored.
-            shown = rebuilt({block_id: block}, self._without_hidden)
-            served |= rebuilt(rebuilt(shown, self._refreshed), self._with_urls)
+            served |= self._served_block(block_id, block)
         return served
 
-    def _without_hidden(self, part: Block, block_id: str) -> Block:
-        withhold(part, lambda url: self._target(url) is None)
-        return part
+    def _served_block(self, block_id: str, block: Any) -> Blocks:
+        parts: list[Block] = []
 
-    def _refreshed(self, part: Block, block_id: str) -> Block:
+        def note(part: Block, block_id: str) -> Block:
+            parts.append(part)
+            return part
+
+        copy = rebuilt({block_id: block}, note)
+        linking = list(filter(may_hold_links, parts))
+        if linking:
+            for part in parts:
+                withhold(part, self._is_hidden)
+            for part in linking:
+                self._refresh(part)
+        elif not (self._own and any(type_of(part) in self._own for part in parts)):
+            return copy
+        # URLs come last, as the holder of a link needs to see that link as it is stored.
+        return rebuilt(copy, self._with_urls)
+
+    def _is_hidden(self, url: str) -> bool:
+        return self._target(url) is None
+
+    def _refresh(self, part: Block) -> None:
         if type_of(part) == TEASER and (summary := self._summary(url_in(part.get("href")))):
             url = url_in(part["href"])
             first, *others = mappings(part["href"]) or [{}]
@@ -85,12 +102,12 @@ class BlockServer:
             if scales := self._summary(url).get("image_scales"):
                 part["image_scales"] = self._visit.budget.add(scales)
                 break
-        return part
 
     def _with_urls(self, part: Block, block_id: str) -> Block:
-        # A teaser's reference stays the object's URL, to which Volto adds the path of a scale.
-        rewrite_own_links(part, self._resolver.served if is_reference(part) else self._link)
-        serve = self._own.get(type_of(part))
+        if may_hold_links(part):
+            # A teaser's reference stays the object's URL, to which Volto adds the path of a scale.
+            rewrite_own_links(part, self._resolver.served if is_reference(part) else self._link)
+        serve = self._own.get(type_of(part)) if self._own else None
         return serve(part, self._page) if serve else part
 
     def _link(self, url: str, is_embedded: bool) -> str:

@@ -20,6 +20,8 @@ TEASER = "teaser"
 # What a teaser shows of its target, unless it has `overwrite`.
 TEASER_TEXTS = ("title", "description", "head_title")
 LINK_KEYS = frozenset({"url", "href", "preview_image"})
+_KEYS_WITH_LINKS = LINK_KEYS | {"@id", "html"}
+_NESTED = (dict, list)
 _BLOCK_LISTS = ("columns", "hrefList", "slides")
 
 
@@ -90,16 +92,22 @@ def rebuilt(blocks: Mapping[str, Any], change: Callable[[Block, str], Block]) ->
             return [copy(each, block_id) for each in value]
         if not isinstance(value, dict):
             return value
-        parts = {
-            key: by_id(each) if key == BLOCKS and isinstance(each, dict) else copy(each, block_id)
-            for key, each in value.items()
-        }
-        return change(parts, block_id)
+        part = dict(value)
+        for key, each in value.items():
+            if isinstance(each, _NESTED):
+                holds_blocks = key == BLOCKS and isinstance(each, dict)
+                part[key] = by_id(each) if holds_blocks else copy(each, block_id)
+        return change(part, block_id)
 
     def by_id(inner: Mapping[str, Any]) -> Blocks:
         return {key: copy(each, key) for key, each in inner.items()}
 
     return by_id(blocks)
+
+
+def may_hold_links(part: Block) -> bool:
+    """Return whether one JSON object has any of the places that `rewrite_own_links` looks at."""
+    return not _KEYS_WITH_LINKS.isdisjoint(part) or part.get("@type") == "URL"
 
 
 def rewrite_own_links(part: Block, rewrite: Rewrite) -> Block:
