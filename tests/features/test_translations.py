@@ -234,7 +234,7 @@ def test_the_endpoints_of_plone_restapi(site, admin, anonymous, member, roots):
 
 def test_volto_makes_a_site_multilingual_and_translates_a_page(site, admin):
     rest = Rest(admin)
-    assert "translations" not in rest.add()["@components"]
+    assert "translations" not in rest.add("", "File", file="text")["@components"]
     assert not rest.get("/@site")["features"]["multilingual"]
     rest.patch("/@controlpanels/language", {"available_languages": ["en", "de"]})
     assert rest.get("/@site")["features"]["multilingual"]

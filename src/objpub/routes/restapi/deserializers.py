@@ -159,6 +159,9 @@ def _for_manager(request: Request, field: Any, value: Any) -> Any:
         return [_token(each) for each in value]
     if has_tokens or isinstance(field, schema.Bool):
         return _token(value)
+    if isinstance(field, schema.Text) and isinstance(value, int | float):
+        # The other families take a number for its digits.
+        raise ValueError(f"{shown(value)} is not a text")
     return value.strip() if isinstance(field, schema.TextLine) and type(value) is str else value
 
 

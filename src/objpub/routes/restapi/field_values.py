@@ -109,6 +109,8 @@ class FieldValues:
 
     def _language(self, name: str) -> Any:
         code = json_value(self._manager, name)
+        if not code and self._content is self._visit.site:
+            code = self._visit.preferences["default_language"]
         return (
             {"title": language_name(code), "token": code}
             if code and isinstance(code, str)

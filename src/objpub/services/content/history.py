@@ -124,13 +124,20 @@ def turn_back(visit: Visit, content: Content, number: int) -> None:
             visit.warnings.append(f"{name} is shown as it is now, as its old value {error}")
 
 
-def revert(visit: Visit, content: Content, number: int, note: str = "") -> None:
+def revert(
+    visit: Visit, content: Content, number: int, note: str = "", never_emptied: tuple[str, ...] = ()
+) -> None:
     """Give an object the values of an earlier version.
 
     This is an edit like any other, so it is validated and can be reverted.
-    The state, the place and the sharing stay.
+    The state, the place and the sharing stay, and so does a field of `never_emptied` for which
+    that version has no value.
     """
-    stored = values_at(visit, content, number)
+    stored = {
+        name: value
+        for name, value in values_at(visit, content, number).items()
+        if value is not None or name not in never_emptied
+    }
     served = _served_at(content, number)
     for name in editing.put_back(visit, content, stored, served):
         visit.warnings.append(

@@ -69,7 +69,8 @@ def revert(context: Content, request: Request) -> dict[str, Any]:
         raise Invalid("is required", "version")
     visit = request.visit
     revision = _version(visit, context, number).number
-    history.revert(visit, context, revision, f"Reverted to revision {number}")
+    # A page stays published, so it keeps the date that publishing gave it.
+    history.revert(visit, context, revision, f"Reverted to revision {number}", ("effective",))
     title = visit.catalog.brains[context.docid].title or context.id
     return {"message": f"{title} has been reverted to revision {number}."}
 

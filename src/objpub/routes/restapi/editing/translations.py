@@ -16,6 +16,7 @@ from objpub.routes.restapi.deserializers import create_from
 from objpub.routes.restapi.endpoints import created, endpoint, json_body
 from objpub.routes.restapi.errors import RestError
 from objpub.routes.restapi.places import context_brain
+from objpub.routes.restapi.type_profiles import profile_of
 from objpub.routes.restapi.urls import endpoint_url, find, url_of
 from objpub.runtime import lookup
 
@@ -65,10 +66,13 @@ def locate_translation(context: Content, request: Request) -> dict[str, Any]:
 
 
 class TranslationsExpansion:
-    """The `translations` of `@components`, which the content of a multilingual site has."""
+    """The `translations` of `@components`, which files have only on a multilingual site."""
 
     def applies(self, content: Content, request: Request) -> bool:
-        return content is not request.visit.site and roots.is_multilingual(request.visit)
+        if content is request.visit.site:
+            return False
+        is_file = profile_of(content.type_info).primary_file is not None
+        return not is_file or roots.is_multilingual(request.visit)
 
     def __call__(self, content: Content, request: Request) -> dict[str, Any]:
         return _translations(request, request.visit.catalog.brains.brain(content.docid))

@@ -73,8 +73,11 @@ def take_transition(context: Content, request: Request, transition: str) -> dict
     body = json_body(request)
     dates = {field: given.get(key) or None for key, field in _DATES.items() if key in body}
     comment = given.get("comment", "")
-    if dates:
-        editing.update(visit, context, dates)
+    try:
+        if dates:
+            editing.update(visit, context, dates)
+    except Invalid as error:
+        raise RestError(400, "Bad Request", error.message, nested=True) from None
     try:
         if given.get("include_children"):
             transition_subtree(visit, context, transition, dates, comment)

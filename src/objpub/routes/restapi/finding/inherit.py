@@ -56,7 +56,12 @@ class InheritExpansion:
 def _nearest_with(visit: Visit, brain: Brain, behavior: str) -> Brain | None:
     for each in navigation.lineage(brain):
         is_shown = each is brain or each.docid in visit.catalog.listable
-        is_known = each.type_info.is_registered
-        if is_shown and is_known and behavior in behaviors_of(visit, each.portal_type):
+        if is_shown and _has_behavior(visit, each, behavior):
             return each
     return None
+
+
+def _has_behavior(visit: Visit, brain: Brain, behavior: str) -> bool:
+    if behavior == "plone.navigationroot":
+        return navigation.is_navigation_root(brain)
+    return brain.type_info.is_registered and behavior in behaviors_of(visit, brain.portal_type)

@@ -179,6 +179,7 @@ def _register(visit: Visit, sent: Sent) -> User:
     barred = ["roles", "groups", "portrait"]
     if not visit.preferences["enable_user_pwd_choice"]:
         barred.append("password")
+    if not sent.get("password"):
         sent = {**sent, _BY_MAIL: True}
     for key in filter(sent.get, barred):
         raise Invalid("is not allowed in a registration", key)
@@ -191,5 +192,5 @@ def _new_values(visit: Visit, sent: Sent) -> dict[str, Any]:
     text_of(sent, "email", required=True)
     values = {key: sent[key] for key in USER_KEYS if sent.get(key) not in (None, "")}
     if ("password" in values) == flag_of(sent, _BY_MAIL):
-        raise Invalid("send either this or a password, and not both", _BY_MAIL)
+        raise Invalid("send either this or a password", _BY_MAIL)
     return values
