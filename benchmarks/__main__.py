@@ -13,6 +13,7 @@ from benchmarks import (
     facets,
     import_memory,
     large_file,
+    page,
     scale,
     slow_clients,
     storages,
@@ -74,7 +75,7 @@ chart_option = click.option(
 def benchmarks(
     context: click.Context, work: Path, requests: int, without_plone: bool, chart_path: Path | None
 ) -> None:
-    """Measure objpub. With no command, run all but the crash test.
+    """Measure objpub. With no command, run all but the crash test and the differences.
 
     A missed target is marked in the tables. Only a wrong answer or a failed server is an error.
     """
@@ -83,6 +84,7 @@ def benchmarks(
     if context.invoked_subcommand is None:
         context.invoke(compare_command, **context.params)
         context.invoke(scale_command, work=work, requests=requests)
+        context.invoke(page_command, work=work, requests=requests, without_plone=without_plone)
         context.invoke(entries_command, work=work, requests=requests)
         context.invoke(facets_command, work=work, requests=requests)
         context.invoke(storages_command, work=work, requests=requests)
@@ -126,6 +128,41 @@ def compare_command(
 def scale_command(work: Path, requests: int, documents: int, without_huge_folder: bool) -> None:
     """A small and a large objpub site: latency, memory, start-up and disk."""
     scale.run(Workspace(work), requests, documents, with_huge_folder=not without_huge_folder)
+
+
+@benchmarks.command("page")
+@work_option
+@requests_option
+@click.option("--without-plone", is_flag=True, help="Only compare the two sizes of objpub.")
+@click.option(
+    "--small",
+    type=click.IntRange(min=1),
+    default=targets.BASE_DOCUMENTS,
+    callback=_whole_folders,
+    help="Documents in the smaller site.",
+)
+@click.option(
+    "--large",
+    type=click.IntRange(min=1),
+    default=100_000,
+    callback=_whole_folders,
+    help="Documents in the larger site.",
+)
+def page_command(work: Path, requests: int, without_plone: bool, small: int, large: int) -> None:
+    """One page with Volto's expansions: beside Plone, and as the site grows."""
+    page.run(Workspace(work), requests, (small, large), with_plone=not without_plone)
+
+
+@benchmarks.command("differences")
+@work_option
+def differences_command(work: Path) -> None:
+    """The same plone.restapi requests to Plone and objpub, and how the answers differ.
+
+    It fails for a difference that is not in its table, and for one there that is gone.
+    """
+    from benchmarks.differences import run  # The other commands run without aiosmtpd.
+
+    run.run(Workspace(work))
 
 
 @benchmarks.command("entries")

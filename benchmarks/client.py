@@ -52,11 +52,16 @@ class Request:
 
 @dataclass(frozen=True)
 class Answer:
-    """A successful answer, with the seconds that it took."""
+    """An answer, with the seconds that it took."""
 
+    status: int
+    headers: http.client.HTTPMessage
     body: bytes
     seconds: float
-    cookies: str
+
+    @property
+    def cookies(self) -> str:
+        return "; ".join(line.partition(";")[0] for line in self.headers.get_all("Set-Cookie", []))
 
     def json(self) -> Any:
         return json.loads(self.body)
@@ -77,6 +82,12 @@ class Client:
 
     def send(self, request: Request) -> Answer:
         """Time a request from its first byte to the last byte of a successful answer."""
+        answer = self.exchange(request)
+        require_success(request, answer.status, answer.body)
+        return answer
+
+    def exchange(self, request: Request) -> Answer:
+        """Send a request, and return its answer whatever the status."""
         connection = self._connection
         try:
             self._connect_if_needed()
@@ -87,9 +98,7 @@ class Client:
             self._last_used = time.perf_counter()
         except (OSError, http.client.HTTPException) as error:
             raise NoAnswer(f"{request} got no answer: {error!r}") from error
-        require_success(request, response.status, body)
-        cookies = [line.partition(";")[0] for line in response.headers.get_all("Set-Cookie", [])]
-        return Answer(body, self._last_used - started, "; ".join(cookies))
+        return Answer(response.status, response.headers, body, self._last_used - started)
 
     def close(self) -> None:
         self._connection.close()

@@ -17,6 +17,7 @@ LEADS = {
 }
 BULK_LOAD_LEAD = 20
 THROUGHPUT_LEAD = 25
+VOLTO_PAGE_LEAD = 15
 
 # How many times slower on a larger site, for a signed-in reader, or between writes.
 SLOWDOWN = 1.5

@@ -54,7 +54,7 @@ class ObjpubSite:
         return Request("GET", f"{API}/{self._document_uids[number]}")
 
     def create(self, folder: int, document: Document) -> Request:
-        return _post("create", _document_record(folder, document))
+        return _post("create", _document_record(_folder_path(folder), document))
 
     def retitle(self, number: int, title: str) -> Request:
         return _post(f"update/{self._document_uids[number]}", {"title": title})
@@ -83,7 +83,10 @@ class ObjpubSite:
         return self.create_list([{**common, "id": name, "title": name} for name in names])
 
     def add_documents(self, folder: int, documents: Sequence[Document]) -> tuple[list[str], float]:
-        return self.create_list([_document_record(folder, document) for document in documents])
+        return self.add_documents_at(_folder_path(folder), documents)
+
+    def add_documents_at(self, path: str, documents: Sequence[Document]) -> tuple[list[str], float]:
+        return self.create_list([_document_record(path, document) for document in documents])
 
     def add_member(self, account: Account) -> None:
         record = {
@@ -155,10 +158,10 @@ def _folder_path(folder: int) -> str:
     return f"/Plone/{corpus.folder_id(folder)}"
 
 
-def _document_record(folder: int, document: Document) -> dict[str, object]:
+def _document_record(parent_path: str, document: Document) -> dict[str, object]:
     record: dict[str, object] = {
         "portal_type": "Document",
-        "parent_path": _folder_path(folder),
+        "parent_path": parent_path,
         "id": document.id,
         "title": document.title,
         "description": document.description,

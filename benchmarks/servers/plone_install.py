@@ -1,4 +1,4 @@
-"""Plone's virtualenv and filled database, which are made once and kept between runs."""
+"""Plone's virtualenv and databases, which are made once and kept between runs."""
 
 import json
 import shutil
@@ -54,12 +54,13 @@ class Fill:
 
 
 class PloneInstall:
-    """Plone's virtualenv and filled database in the work folder."""
+    """Plone's virtualenv, its filled database and its empty Volto site, in the work folder."""
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self._venv = workspace.folder("plone") / "venv"
         self._filled = workspace.folder("plone") / "filled"
+        self._volto = workspace.folder("plone") / "volto"
 
     def prepare(self, documents: int) -> Fill:
         """Install and fill Plone, unless an earlier run finished doing so."""
@@ -78,6 +79,17 @@ class PloneInstall:
         shutil.copytree(self._filled / "var", home / "var")
         self._configure(home)
 
+    def copy_volto_site_to(self, home: Path) -> None:
+        """Copy a new site of the Volto distribution, which is made on first use."""
+        self._install()
+        receipt = self._volto / "made-with.txt"
+        if not _lists_requirements(receipt):
+            announce("Creating Plone's Volto site. This is done once.")
+            self._run_script("plone_volto", self._new_instance(self._volto))
+            receipt.write_text("\n".join(REQUIREMENTS))
+        shutil.copytree(self._volto / "var", home / "var")
+        self._configure(home)
+
     def serve_command(self, home: Path, port: int) -> Command:
         ini = home / "etc" / "zope.ini"
         ini.write_text(WSGI_INI.format(host=LOOPBACK, port=port))
@@ -85,7 +97,7 @@ class PloneInstall:
 
     def _install(self) -> None:
         receipt = self._venv / "installed.txt"
-        if receipt.exists() and receipt.read_text().split() == REQUIREMENTS:
+        if _lists_requirements(receipt):
             return
         announce("Installing Plone. This is done once.")
         log = self._workspace.new_log("plone-install")
@@ -95,16 +107,22 @@ class PloneInstall:
 
     def _fill(self, documents: int) -> float:
         announce("Filling Plone. This is done once, and takes some minutes.")
-        shutil.rmtree(self._filled, ignore_errors=True)
-        (self._filled / "var").mkdir(parents=True)
-        # Zope makes its first user from this file.
-        (self._filled / "inituser").write_text(f"{ADMIN.name}:{ADMIN.password}\n")
-        zope_conf = self._configure(self._filled)
+        zope_conf = self._new_instance(self._filled)
         seconds_file = self._filled / "seconds.txt"
-        script = (self._venv / "bin" / "python", "-m", "benchmarks.servers.plone_fill")
-        log = self._workspace.new_log("plone-fill")
-        run_to_end([*script, zope_conf, str(documents), seconds_file], log)
+        self._run_script("plone_fill", zope_conf, str(documents), seconds_file)
         return float(seconds_file.read_text())
+
+    def _new_instance(self, home: Path) -> Path:
+        """Make an empty Zope instance, and return the path of its zope.conf."""
+        shutil.rmtree(home, ignore_errors=True)
+        (home / "var").mkdir(parents=True)
+        # Zope makes its first user from this file.
+        (home / "inituser").write_text(f"{ADMIN.name}:{ADMIN.password}\n")
+        return self._configure(home)
+
+    def _run_script(self, name: str, *arguments: str | Path) -> None:
+        script = (self._venv / "bin" / "python", "-m", f"benchmarks.servers.{name}")
+        run_to_end([*script, *arguments], self._workspace.new_log(name.replace("_", "-")))
 
     @staticmethod
     def _configure(home: Path) -> Path:
@@ -112,3 +130,7 @@ class PloneInstall:
         zope_conf.parent.mkdir()
         zope_conf.write_text(ZOPE_CONF.format(home=home))
         return zope_conf
+
+
+def _lists_requirements(receipt: Path) -> bool:
+    return receipt.exists() and receipt.read_text().split() == REQUIREMENTS

@@ -84,3 +84,16 @@ def running_plone(
         server = Server(lambda port: install.serve_command(home, port), workspace.new_log("plone"))
         with server.running():
             yield PloneSite(server, Inventory(documents))
+
+
+@contextmanager
+def running_volto_site(workspace: Workspace) -> Iterator[Server]:
+    """Serve a new, empty site of Plone's Volto distribution."""
+    install = PloneInstall(workspace)
+    with workspace.scratch() as home:
+        install.copy_volto_site_to(home)
+        log = workspace.new_log("plone-volto-site")
+        # Plone writes some dates in the zone of its process.
+        server = Server(lambda port: install.serve_command(home, port), log, {"TZ": "UTC"})
+        with server.running():
+            yield server

@@ -1,0 +1,37 @@
+"""The requests of the differential check. Each chapter builds on what the earlier ones made."""
+
+from benchmarks.differences.script import content, editing, finding, people, site, types
+
+CHAPTERS = (
+    people.signing_in,
+    site.setting_up,
+    content.creating,
+    content.reading,
+    content.refusals,
+    finding.searching,
+    finding.query_strings,
+    finding.navigating,
+    finding.relations,
+    finding.aliases,
+    types.forms,
+    types.vocabularies,
+    site.actions,
+    content.changing,
+    content.copying_and_moving,
+    content.uploading,
+    editing.workflow,
+    editing.history,
+    editing.sharing,
+    editing.locks,
+    people.users,
+    people.groups,
+    people.registering,
+    people.mail,
+    site.panels,
+    site.maintenance,
+    types.run_time_types,
+    editing.working_copies,
+    editing.comments,
+    editing.translations,
+    people.signing_out,
+)
