@@ -94,9 +94,10 @@ def rebuilt(blocks: Mapping[str, Any], change: Callable[[Block, str], Block]) ->
             return value
         part = dict(value)
         for key, each in value.items():
-            if isinstance(each, _NESTED):
-                holds_blocks = key == BLOCKS and isinstance(each, dict)
-                part[key] = by_id(each) if holds_blocks else copy(each, block_id)
+            if key == BLOCKS and isinstance(each, dict):
+                part[key] = by_id(each)
+            elif isinstance(each, _NESTED):
+                part[key] = copy(each, block_id)
         return change(part, block_id)
 
     def by_id(inner: Mapping[str, Any]) -> Blocks:
