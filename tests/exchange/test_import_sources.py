@@ -38,7 +38,7 @@ class Reading:
             self.side = {
                 name: source.json(name, object) for name in SIDE_FILES if source.exists(name)
             }
-            source.report_unread()
+            self.notes += [(Note.UNREAD_FILE, source.label(name)) for name in source.unread()]
 
     def _note(self, *note):
         self.notes.append(note)

@@ -84,6 +84,7 @@ class Group(Persistent):
     roles: tuple[str, ...] = ()
     # The groups that this one is a member of.
     groups: tuple[str, ...] = ()
+    imported_properties: Mapping[str, Any] = MappingProxyType({})
 
     def __init__(self, name: str) -> None:
         self.name = name

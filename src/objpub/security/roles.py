@@ -13,6 +13,12 @@ ROLES = (*sorted(ADMINISTRATORS), OWNER, "Contributor", "Editor", "Reader", "Rev
 
 # The group that every signed-in user is in.
 EVERYONE_SIGNED_IN = "AuthenticatedUsers"
+# The groups that a new site has, here as in Plone, each with its role.
+STANDARD_GROUPS = {
+    "Administrators": MANAGER,
+    "Site Administrators": "Site Administrator",
+    "Reviewers": "Reviewer",
+}
 
 VIEW = "view"
 EDIT = "edit"

@@ -9,8 +9,9 @@ from objpub.errors import Invalid, ObjpubError, shown
 from objpub.exchange.site_import.numbering import Numbering
 from objpub.exchange.site_import.own_format import KEY, PRINCIPALS
 from objpub.exchange.site_import.report import Note, Report
-from objpub.parsing.scalars import to_list, to_text
+from objpub.parsing.scalars import to_list, to_mapping, to_text
 from objpub.runtime.visit import Visit
+from objpub.security import passwords
 from objpub.security.accounts import Group, User
 from objpub.security.roles import EVERYONE_SIGNED_IN
 from objpub.services.accounts import portraits, principals
@@ -38,6 +39,8 @@ def restore_accounts(visit: Visit, exported: Record, numbering: Numbering, repor
             _keep_unknown_roles(visit, group, record, report)
             principals.update_group(visit, group, values)
             principals.set_group_email(group, record.get("email"))
+            if "properties" in record:
+                group.imported_properties = dict(to_mapping(record["properties"]))
             restored.append((group, record))
     for group, record in restored:
         with _blaming(group.name):
@@ -98,7 +101,12 @@ def _restore_user(visit: Visit, user: User, record: Record, report: Report) -> N
     _keep_unknown_roles(visit, user, record, report)
     principals.update_user(visit, user, {key: record[key] for key in keys if key in record})
     if "login" in own:
-        principals.set_login(visit, user, own["login"])
+        principals.set_imported_login(visit, user, to_text(own["login"]))
+    if "properties" in own:
+        user.imported_properties = dict(to_mapping(own["properties"]))
+    store = visit.repository.accounts
+    hashes = (own["password_hash"], *own["earlier_password_hashes"])
+    store.slowest_bcrypt = max(store.slowest_bcrypt, *map(passwords.bcrypt_cost, hashes))
     if "portrait" in own:
         portraits.set_portrait(visit, user, own["portrait"])
     user.set_password_hash(own["password_hash"])

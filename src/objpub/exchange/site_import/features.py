@@ -1,13 +1,10 @@
 """Handing an export's records to the features and add-ons whose keys it has."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from objpub.content.objects import Content
 from objpub.exchange.site_import import own_format, own_history
 from objpub.exchange.site_import.items import Item
-from objpub.exchange.site_import.report import Note, Report
-from objpub.exchange.site_import.source import Source
 from objpub.parsing.shapes import require_shape
 from objpub.runtime.visit import Visit
 from objpub.services.site import feature_data
@@ -19,7 +16,6 @@ class Features:
 
     def __init__(self, visit: Visit) -> None:
         self._handlers = list(feature_data.handlers(visit).values())
-        self._files: list[tuple[FeatureData, str, Any]] = []
 
     def of_site(self, records: Record) -> list[FeatureData]:
         """Return the handlers for objpub.json: all but those whose keys are all missing."""
@@ -36,25 +32,6 @@ class Features:
         record = _record(item)
         for handler in self._of_object(record):
             handler.import_object(content, record)
-
-    def read_files(self, source: Source) -> None:
-        """Read and check the files that handlers take. Our own export has it all in objpub.json."""
-        for handler in () if source.is_our_own else self._handlers:
-            for name, shape in handler.file_shapes.items():
-                if source.exists(name) and not source.is_empty(name):
-                    self._files.append((handler, name, source.json(name, shape)))
-
-    def takes_file(self, name: str) -> bool:
-        return any(name in each.file_shapes for each in self._handlers)
-
-    @property
-    def has_files(self) -> bool:
-        return bool(self._files)
-
-    def import_files(self, report: Report) -> None:
-        for handler, name, data in self._files:
-            for line in handler.import_file(name, data):
-                report.note(Note.LEFT_OUT_OF_FILE, f"{name}: {line}")
 
     def unknown_site_keys(self, records: Record) -> list[str]:
         """Name the keys of objpub.json that hold something, and that nothing here imports."""

@@ -6,21 +6,21 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
-from objpub.exchange.site_import import states
+from objpub.exchange.site_import import site_language, states
 from objpub.exchange.site_import.features import Features
 from objpub.exchange.site_import.numbering import Numbering
 from objpub.exchange.site_import.objects import ObjectWriter
-from objpub.exchange.site_import.own_format import PRINCIPALS
 from objpub.exchange.site_import.own_parts import OwnParts
 from objpub.exchange.site_import.plan import Place, Plan
-from objpub.exchange.site_import.report import Note, Report
+from objpub.exchange.site_import.plone_parts import PloneParts
+from objpub.exchange.site_import.report import Report
 from objpub.exchange.site_import.source import Source
 from objpub.exchange.site_import.source_options import SourceOptions
 from objpub.runtime.progress import Progress
 from objpub.runtime.visit import Visit
 
 _BATCH = 250
-_UNUSED_FILES = ("discussions.json", "portlets.json", "redirects.json", "translations.json")
+_LANGUAGE = "en"
 
 
 def import_export(
@@ -28,7 +28,7 @@ def import_export(
     path: Path,
     report: Report,
     progress: Progress,
-    language: str = "en",
+    language: str | None = None,
     state_rules: Iterable[str] = (),
     *,
     reading: SourceOptions | None = None,
@@ -39,19 +39,18 @@ def import_export(
     """
     state_map = states.parse_state_map(state_rules)
     features = Features(visit)
+    commit = partial(_commit, visit, report)
     with (
         closing(Source(path, reading, report.note, progress("Reading", None))) as source,
         closing(Plan(features.validate_object)) as plan,
         closing(Numbering(visit)) as numbering,
+        closing(PloneParts(visit, source, plan, report)) as plone,
     ):
         own = OwnParts(visit, source, numbering, features, report)
         plan.read(source, visit.app.settings.max_tree_depth, progress("Checking", None))
         states.require_applicable(state_map, visit.app.workflows, plan.workflows, plan.states)
-        features.read_files(source)
-        unused = _UNUSED_FILES if source.is_our_own else (*_UNUSED_FILES, PRINCIPALS)
-        for name in unused:
-            if not features.takes_file(name) and source.exists(name) and not source.is_empty(name):
-                report.note(Note.NOT_IMPORTED, name)
+        plone.read()
+        language = language or site_language.from_roots(source, plan) or _LANGUAGE
         report.keep()
         writer = ObjectWriter(visit, source, plan, report, language, own, state_map)
         plan.fill_gaps(writer.uid_at)
@@ -59,24 +58,29 @@ def import_export(
             for place in batch:
                 writer.require_free(place)
         if source.is_our_own:
-            _commit(visit, report, own.begin)
-        stages = {"Importing": writer.write, "Linking": writer.link}
+            commit(own.begin)
+        plone.people.write(commit, progress)
+
+        def link(place: Place) -> None:
+            writer.link(place)
+            plone.write_leftovers(place)
+
+        stages = {"Importing": writer.write, "Linking": link}
         if plan.has_guests:
             stages["Ordering"] = writer.order_guests
         for stage, step in stages.items():
             advance = progress(stage, plan.count())
             for batch in _batches(visit, plan):
-                _commit(visit, report, partial(_each, step, batch))
+                commit(partial(_each, step, batch))
                 for _ in batch:
                     advance()
         if source.is_our_own:
-            _commit(visit, report, own.finish)
-        if features.has_files:
-            _commit(visit, report, partial(features.import_files, report))
+            commit(own.finish)
+        plone.write_files(commit, language)
+        if plone.files.has("redirects.json"):
             for batch in _batches(visit, plan):
-                _commit(visit, report, partial(_each, writer.follow_old_addresses, batch))
-        source.report_unread()
-        report.keep()
+                commit(partial(_each, writer.follow_old_addresses, batch))
+        plone.finish(commit)
 
 
 def _commit(visit: Visit, report: Report, work: Callable[[], None]) -> None:

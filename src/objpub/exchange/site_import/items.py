@@ -13,6 +13,7 @@ from objpub.content.names import checked_name, normal_name
 from objpub.content.objects import SITE_TYPE, SITE_UID
 from objpub.errors import Invalid
 from objpub.exchange.site_import import concessions, own_format, own_history
+from objpub.exchange.site_import.authors import rename_authors
 from objpub.exchange.site_import.numbering import RESERVATION
 from objpub.exchange.site_import.plone_format import SITE_ROOT as SITE_ROOT
 from objpub.exchange.site_import.source import Source
@@ -62,6 +63,8 @@ class Item:
                     or not data[key]
                 ):
                     raise ValueError(f"lacks `{key}`")
+            if source.renamed_authors:
+                rename_authors(data, source.renamed_authors)
             own = {}
             if source.is_our_own and own_format.KEY in data:
                 own = data.pop(own_format.KEY)

@@ -24,6 +24,8 @@ _TEXT = (str, None)
 _HASH = re.compile(
     r"\$argon2id\$v=19\$m=[0-9]{1,6},t=[0-9],p=[0-9]\$[A-Za-z0-9+/]+\$[A-Za-z0-9+/]+"
 )
+# A password that came from Plone has a prefix, until it is first used.
+_ACCOUNT_HASH = re.compile(r"(\$plone\$[A-Z0-9]+\$([0-9a-f]{2})*)?" + _HASH.pattern)
 _LINK = {"name": str, "uid": _UID, "params": (dict, None), "priority": (int, None)}
 
 # Every export of format 1 has these keys of features, so they are written even without them.
@@ -53,8 +55,8 @@ SITE = {
 }
 ACCOUNT = {
     "id": ID,
-    "password_hash": _HASH,
-    "earlier_password_hashes": [_HASH],
+    "password_hash": _ACCOUNT_HASH,
+    "earlier_password_hashes": [_ACCOUNT_HASH],
     "name_parts": [str],
     "confirmed": bool,
     "profile_image": range(2**31),

@@ -53,6 +53,7 @@ class Plan:
         self._db = sqlite3.connect("")
         self._db.executescript(_SCHEMA)
         self.has_guests = False
+        self.metadata_keys: set[str] = set()
         self.workflows: set[str] = set()
         self.states: set[str] = set()
 
@@ -60,7 +61,7 @@ class Plan:
         self._db.close()
 
     def read(self, source: Source, max_depth: int, advance: Callable[[], None]) -> None:
-        _require_shape(source, METADATA, "start_map", _IS_WELL_FORMED)
+        self.metadata_keys = _require_shape(source, METADATA, "start_map", _IS_WELL_FORMED)
         for name in source.items(METADATA, "_data_files_"):
             if source.is_our_own and is_plone_only(name):
                 continue
@@ -116,6 +117,15 @@ class Plan:
             "SELECT value FROM facts WHERE uid = ? AND kind = ?", [uid, kind]
         ).fetchone()
         return json.loads(row[0]) if row else {}
+
+    def facts(self, kind: str) -> Iterator[dict[str, Any]]:
+        """Yield what the export says of one kind, about each of its objects."""
+        query = "SELECT value FROM facts JOIN places USING (uid) WHERE kind = ?"
+        return (json.loads(value) for (value,) in self._db.execute(query, [kind]))
+
+    def change_facts(self, kind: str, change: Callable[[dict[str, Any]], dict[str, Any]]) -> None:
+        self._db.create_function("changed", 1, lambda text: json.dumps(change(json.loads(text))))
+        self._db.execute("UPDATE facts SET value = changed(value) WHERE kind = ?", [kind])
 
     def links(self, uid: str) -> dict[str, list[str]]:
         found: dict[str, list[str]] = {}
@@ -202,8 +212,8 @@ class Plan:
         )
 
 
-def _require_shape(source: Source, file: str, shape: str, keys: Iterable[str]) -> None:
-    """Refuse a file whose parts are not of the expected shape.
+def _require_shape(source: Source, file: str, shape: str, keys: Iterable[str]) -> set[str]:
+    """Refuse a file whose parts are not of the expected shape, and name those that it has.
 
     A streaming parser would pass over a part of another shape in silence.
     """
@@ -212,6 +222,7 @@ def _require_shape(source: Source, file: str, shape: str, keys: Iterable[str]) -
         if shapes.get(key, shape) not in {shape, "null"}:
             wanted = "a mapping" if shape == "start_map" else "a list"
             raise Invalid(f"{file}: {key or 'the file'} must be {wanted}")
+    return set(shapes)
 
 
 def _are_local_roles(value: Any) -> bool:
@@ -226,5 +237,6 @@ _IS_WELL_FORMED: dict[str, Callable[[Any], bool]] = {
     "ordering": lambda value: isinstance(value, int | float),
     "local_roles": _are_local_roles,
     "local_permissions": lambda value: isinstance(value, dict),
+    "constraints": lambda value: isinstance(value, dict),
     "default_page": lambda value: isinstance(value, dict),
 }

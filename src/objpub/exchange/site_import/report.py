@@ -16,6 +16,10 @@ class Note(Enum):
     Any other has only a title. Its name, in lower case, is its `kind` in the saved report.
     """
 
+    NEW_MANAGER = (
+        "New users who can manage the site",
+        "Check that you trust each of them, and take the role from any other.",
+    )
     MADE_PRIVATE = (
         "Made private",
         "Say with --state what a state means and import again, or publish what may be public.",
@@ -44,6 +48,32 @@ class Note(Enum):
         "Folders that the export lacks, created as private",
         "Export them too and import again, or publish those that may be public.",
     )
+    MATCHED_ACCOUNT = (
+        "Accounts that were here already; they are unchanged, and have the export's local roles",
+        "Check that each is the same person or group, and give it what it lacks.",
+    )
+    RENAMED_ACCOUNT = (
+        "Accounts that have another name here; their local roles follow them",
+        "Tell those users who can no longer sign in as they did.",
+    )
+    CHANGED_LOGIN = (
+        "Users who cannot sign in with their old login",
+        "Tell them their new one. Their password is the same.",
+    )
+    NO_PASSWORD = ("Users without a password that works here", "Give them a new one.")
+    NO_EMAIL = (
+        "Users whose email address was left out, so that they cannot reset their password",
+        "Give each an address of their own.",
+    )
+    ROLES_WITHOUT_ACCOUNT = (
+        "Local roles of names that are not among the export's accounts",
+        "An account that a Manager gives such a name has its roles. Add it, or remove them.",
+    )
+    LOST_MEMBERSHIP = (
+        "Memberships and roles of groups that were left out",
+        "Add those that you need by hand.",
+    )
+    IN_DOUBT = ("What the export leaves open", "Check each, as its line says.")
     UNKNOWN_ROLE = (
         "Roles that nothing here declares; they are kept, and give no rights",
         "Declare them in an add-on's ZCML, or give their holders other roles.",
@@ -58,11 +88,14 @@ class Note(Enum):
     SET_ASIDE = "Values that did not fit their field, and were kept under another name"
     MISSING_TARGET = "Relations to objects that are not here, left out"
     MISSING_USER = "Users who are not here, left out of fields"
+    SITE_CHANGED = "Settings of the site that the import changed"
+    KEPT_FOR_PLONE = "What has no effect here; it is kept, and comes back in an export"
+    PROPERTY_SET_ASIDE = "Properties of accounts that did not fit, and were kept for an export"
+    DELETED_ACCOUNT = "Accounts that were deleted here; they and their local roles stay away"
     KEPT_USER = "Users who were here already, and were left as they are"
     REPLACED_USER = "Users who now have the password that they had in the exported site"
     LEFT_OUT_OF_FILE = "Entries that could not be imported, left out"
     UNSAID = "What the export does not say"
-    NOT_IMPORTED = "Files of the export that objpub has no use for"
 
     def __init__(self, title: str, advice: str = "") -> None:
         self.title = title

@@ -3,8 +3,8 @@
 import io
 import posixpath
 import sqlite3
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Generator, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
 from typing import IO, Any
 
@@ -38,10 +38,11 @@ class Source:
         advance: Callable[[], None] = lambda: None,
     ) -> None:
         self._files = open_export(path, options or SourceOptions(), note, advance)
-        self._note = note
         # On disk, as there is a name for every object.
         self._opened = sqlite3.connect("")
         self._opened.execute("CREATE TABLE names (name BLOB PRIMARY KEY) WITHOUT ROWID")
+        # The ids of Plone's users who have another name here, with that name.
+        self.renamed_authors: dict[str, str] = {}
         self.is_our_own = self.exists(SITE_FILE)
         # Whether every object's JSON has passed the strict parser, so that a fast one will do.
         self.is_checked = self._files.is_checked
@@ -68,15 +69,14 @@ class Source:
         with stream:
             yield stream
 
-    def report_unread(self) -> None:
-        """Note each file of the export that has not been opened."""
+    def unread(self) -> Iterator[str]:
+        """Yield the name of each file of the export that has not been opened."""
         query = "SELECT 1 FROM names WHERE name = ?"
         for name in self._files.names():
             # Our own export has these for Plone, and the same again in objpub.json.
             is_repeated = self.is_our_own and name in SIDE_FILES
             if not is_repeated and not self._opened.execute(query, [_key(name)]).fetchone():
-                shown = self.label(name).encode(errors="backslashreplace").decode()
-                self._note(Note.UNREAD_FILE, shown)
+                yield name
 
     def verify(self, name: str) -> None:
         """Read a file to its end, which is where a zip finds a wrong checksum."""
@@ -105,6 +105,11 @@ class Source:
     def pairs(self, name: str, key: str) -> Iterator[tuple[str, Any]]:
         return self._parse(name, ijson.kvitems, key)
 
+    def top_shape(self, name: str) -> str:
+        """Return what a file holds, as `shapes` does, from its first bytes."""
+        with closing(self._parse(name, ijson.parse)) as events:
+            return next(events)[1]
+
     def shapes(self, name: str) -> dict[str, str]:
         """Return what the file ("") and each of its keys hold: start_map, start_array, null…"""
         shapes: dict[str, str] = {}
@@ -113,7 +118,7 @@ class Source:
                 shapes.setdefault(path, event)
         return shapes
 
-    def _parse(self, name: str, parser: Any, *arguments: str) -> Iterator[Any]:
+    def _parse(self, name: str, parser: Any, *arguments: str) -> Generator[Any, None, None]:
         with self.open(name) as stream, self._blaming(name):
             encoding = detect_encoding(stream.read(4))
             stream.seek(0)

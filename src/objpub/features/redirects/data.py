@@ -1,6 +1,6 @@
 """The export, import and check of aliases."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 from typing import Any, ClassVar
 
@@ -19,7 +19,7 @@ from objpub.features.redirects.storage import (
 )
 from objpub.runtime import lookup
 from objpub.runtime.memory import sparingly
-from objpub.services.site.feature_data import FeatureData, Ids, Record
+from objpub.services.site.feature_data import FeatureData, Ids, Origin, Record
 from objpub.services.site.stamps import ID, MOMENT
 
 # plone.exportimport's file: each old physical path, with the one that it redirects to.
@@ -71,10 +71,12 @@ class AliasData(FeatureData):
                 folder = ids.here(record["folder"])
                 store.add(Alias(docid, record["path"], created, record["manual"], folder))
 
-    def import_file(self, name: str, data: Any) -> Iterator[str]:
+    def import_file(self, name: str, data: Any, origin: Origin) -> Iterator[str]:
         for old in sparingly(data, self.visit.transaction.release_memory):
             if problem := self._import_redirect(old, data):
                 yield f"{old} to {data[old]}: {problem}"
+            else:
+                origin.count("redirects", 1)
 
     def check(self) -> Iterator[str]:
         store = AliasStore(self.visit)
@@ -86,9 +88,14 @@ class AliasData(FeatureData):
                 if store.get(docid, path) is None:
                     yield f"The address /{path} names the object {docid}, which lacks that alias"
 
-    def _import_redirect(self, old: str, redirects: dict[str, str]) -> str | None:
+    def _import_redirect(self, old: str, redirects: Mapping[str, str]) -> str | None:
         """Store one of Plone's redirects, or return why it is left out."""
-        if (content := self._target(old, redirects)) is None:
+        if self._lacks_site_id(old, redirects[old]):
+            content = self._object_at(redirects[old].strip("/"))
+            old = f"/{self.visit.site.id}{old}"
+        else:
+            content = self._target(old, redirects)
+        if content is None:
             return "its target is not an object of this site"
         if not old.startswith("/"):
             return "it is not a path"
@@ -106,7 +113,15 @@ class AliasData(FeatureData):
             store.add(Alias(content.docid, path, datetime.now(UTC), True, folder and folder.docid))
         return None
 
-    def _target(self, old: str, redirects: dict[str, str]) -> Content | None:
+    def _lacks_site_id(self, old: str, new: str) -> bool:
+        """Say whether a redirect's paths start below the site, as in a file written by hand."""
+        if not (old.startswith("/") and new.startswith("/") and new.strip("/")):
+            return False
+        if old.split("/")[1] == new.split("/")[1] and self._object_at(below_site(new)) is not None:
+            return False
+        return self._object_at(new.strip("/")) is not None
+
+    def _target(self, old: str, redirects: Mapping[str, str]) -> Content | None:
         """Follow a chain of Plone's redirects to the first object that exists."""
         seen = set()
         while old in redirects and old not in seen:

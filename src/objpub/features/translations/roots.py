@@ -20,13 +20,18 @@ def ensure_roots(visit: Visit) -> None:
     """Give each of the site's languages a root and a folder for assets, and link them."""
     default = visit.preferences["default_language"]
     wanted = dict.fromkeys((default, *visit.preferences["available_languages"]))
-    roots = _by_language(visit, LANGUAGE_ROOT, visit.site)
+    roots = existing(visit)
     for language in wanted:
         if language not in roots:
             roots[language] = _make_root(visit, language)
     groups.store_group(visit, list(roots.values()), roots[default])
     assets = [_by_language(visit, ASSETS_FOLDER, root).get(key) for key, root in roots.items()]
     groups.store_group(visit, [each for each in assets if each], None)
+
+
+def existing(visit: Visit) -> dict[str, Content]:
+    """Return the language roots by their languages."""
+    return _by_language(visit, LANGUAGE_ROOT, visit.site)
 
 
 def _by_language(visit: Visit, portal_type: str, folder: Content) -> dict[str, Content]:

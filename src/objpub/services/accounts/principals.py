@@ -30,6 +30,7 @@ _RESERVED = frozenset({
     "anonymous", "anonymous user", "authenticatedusers", "create", "current", "delete", "update",
 })  # fmt: skip
 _LONGEST_PROFILE_TEXT = 10_000
+_LONGEST_LOGIN = 254
 
 
 def user_named(visit: Visit, name: str) -> User:
@@ -89,7 +90,7 @@ def _write_user(visit: Visit, user: User, values: Mapping[str, Any]) -> None:
     visit.transaction.require_writing()
     if user is not visit.security.user:
         require_manager(visit, "change other users")
-    _set_profile(visit, user, tuple(key for key in PROFILE if key != "email"), values)
+    set_profile(visit, user, tuple(key for key in PROFILE if key != "email"), values)
     user.modified = datetime.now(UTC)
     user.modified_by = visit.security.principal.name or ""
     if values.keys() & _NAME_PARTS:
@@ -131,6 +132,16 @@ def set_login(visit: Visit, user: User, value: Any) -> None:
     if accounts.user_signing_in_as(login) is not user:
         login = free_name(visit, login, "username")
     accounts.set_login(user, "" if login == user.name else login)
+
+
+def set_imported_login(visit: Visit, user: User, login: str) -> None:
+    """Give a user the login that they had elsewhere. No URL holds it, so it may have any sign."""
+    accounts = visit.repository.accounts
+    if not login.isprintable() or len(login) > _LONGEST_LOGIN:
+        raise Invalid(f"it has control characters, or more than {_LONGEST_LOGIN} characters")
+    if accounts.user_signing_in_as(login) not in (None, user):
+        raise Conflict(f"another user signs in with {shown(login)}")
+    accounts.set_login(user, login)
 
 
 def require_usable_email(visit: Visit, user: User, email: str) -> None:
@@ -208,7 +219,7 @@ def update_group(visit: Visit, group: Group, values: Mapping[str, Any]) -> None:
 
 
 def _write_group(visit: Visit, group: Group, values: Mapping[str, Any]) -> None:
-    _set_profile(visit, group, GROUP_PROFILE, values)
+    set_profile(visit, group, GROUP_PROFILE, values)
     if "roles" in values:
         group.roles = named("roles", _roles, visit, values["roles"], group.roles)
     if "members" in values:
@@ -257,11 +268,16 @@ def _forget_records(visit: Visit, user: User) -> None:
         del shelves.devices[device["token"]]
 
 
+def is_valid_name(name: str) -> bool:
+    is_composed = unicodedata.is_normalized("NFC", name)
+    return is_composed and bool(_NAME.fullmatch(name)) and name.casefold() not in _RESERVED
+
+
 def free_name(visit: Visit, value: Any, key: str) -> str:
     if value is None:
         raise Invalid("is required", key)
     name = unicodedata.normalize("NFC", named(key, to_text, value))
-    if not _NAME.fullmatch(name) or name.casefold() in _RESERVED:
+    if not is_valid_name(name):
         reason = "is reserved, or is not up to 100 letters, digits, spaces and the signs . @ + - _"
         raise Invalid(f"{shown(name)} {reason}", key)
     if name in TakenNames(visit):
@@ -270,7 +286,7 @@ def free_name(visit: Visit, value: Any, key: str) -> str:
     return name
 
 
-def _set_profile(
+def set_profile(
     visit: Visit, account: User | Group, keys: tuple[str, ...], values: Mapping[str, Any]
 ) -> None:
     for key in keys:

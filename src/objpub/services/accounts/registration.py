@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from objpub.content.names import unique_name
-from objpub.errors import Forbidden, Invalid, Throttled, Unauthenticated
+from objpub.errors import Conflict, Forbidden, Invalid, Throttled, Unauthenticated, shown
 from objpub.interfaces import IAccountChanged
 from objpub.runtime.visit import Visit
 from objpub.security import tokens
@@ -32,6 +32,7 @@ def register(visit: Visit, details: dict[str, Any], confirm_url: str) -> User:
     _require_password_choice(visit)
     throttle.count_registration(visit)
     user = new_user(visit, details, [MEMBER])
+    _require_no_roles(visit, user.name)
     if visit.app.settings.accounts.confirm_registration:
         user.confirmed = False
         if not _ask_to_confirm(visit, user, user.email, confirm_url, "finish your registration"):
@@ -59,6 +60,7 @@ def register_with_frontend(visit: Visit, name: str | None, profile: dict[str, An
     name = name or name_for(visit, profile.get("fullname"))
     with visit.security.elevated():
         user = principals.create_user(visit, name, values, has_password=has_password)
+    _require_no_roles(visit, user.name)
     if has_password and not visit.app.settings.accounts.confirm_registration:
         _welcome(visit, user)
         return user
@@ -71,12 +73,30 @@ def register_with_frontend(visit: Visit, name: str | None, profile: dict[str, An
 
 def name_for(visit: Visit, fullname: Any) -> str:
     """Make up a free login from a person's name. Their address would not do, as others see it."""
-    return unique_name(str(fullname or "user")[:80], principals.TakenNames(visit))
+    return unique_name(str(fullname or "user")[:80], _UnavailableNames(visit))
 
 
 def require_open(visit: Visit) -> None:
     if not visit.preferences["enable_self_reg"]:
         raise Forbidden("Registration is switched off").because("registration_closed")
+
+
+class _UnavailableNames(principals.TakenNames):
+    """The names that are in use, and those that have local roles but no account."""
+
+    def __init__(self, visit: Visit) -> None:
+        super().__init__(visit)
+        self._access = visit.catalog.indexes.access
+
+    def __contains__(self, name: object) -> bool:
+        return super().__contains__(name) or bool(self._access.applyAny([str(name)]))
+
+
+def _require_no_roles(visit: Visit, name: str) -> None:
+    """Refuse a name to which imported content gives roles. They were meant for someone else."""
+    if visit.catalog.indexes.access.applyAny([name]):
+        message = f"username: a user or group is already called {shown(name)}"
+        raise Conflict(message).because("taken", field="username")
 
 
 def _require_password_choice(visit: Visit) -> None:
@@ -93,7 +113,7 @@ def new_user(visit: Visit, details: dict[str, Any], roles: Iterable[str]) -> Use
     keys = ("first_name", "last_name", "email", "password")
     values = {key: details.get(key) for key in keys} | {"roles": list(roles)}
     wanted = f"{details.get('first_name') or 'user'} {details.get('last_name') or ''}"[:80]
-    name = details.get("username") or unique_name(wanted, principals.TakenNames(visit))
+    name = details.get("username") or unique_name(wanted, _UnavailableNames(visit))
     with visit.security.elevated():
         return principals.create_user(visit, name, values)
 

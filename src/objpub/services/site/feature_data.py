@@ -5,6 +5,7 @@ from typing import Any, ClassVar, Protocol
 
 from objpub.content.objects import Content
 from objpub.runtime.visit import Visit
+from objpub.security.accounts import User
 
 Record = Mapping[str, Any]
 
@@ -20,6 +21,31 @@ class Ids(Protocol):
 
     def here(self, exported: int | None) -> int | None:
         """Return this site's id of an object or a user that has been imported."""
+
+
+class Origin(Protocol):
+    """The Plone site that is being imported, and the report on it."""
+
+    # Its default language.
+    language: str
+
+    def content(self, uid: str) -> Content | None:
+        """Return the object that had this UID there."""
+
+    def user(self, user_id: str) -> User | None:
+        """Return the account of the user who had this id there."""
+
+    def author(self, user_id: str) -> str:
+        """Return the name to show for a user's id, whether or not they have an account."""
+
+    def count(self, plural: str, number: int) -> None:
+        """Add to the report's count of what has arrived, such as "comments"."""
+
+    def note_setting(self, line: str) -> None:
+        """Report a setting of this site that was changed."""
+
+    def note_doubt(self, line: str) -> None:
+        """Report something that the export leaves open, and that needs a decision."""
 
 
 class FeatureData:
@@ -67,9 +93,18 @@ class FeatureData:
     def import_after_content(self, records: Record, ids: Ids) -> None:
         """Restore what depends on content, in the import's last transaction."""
 
-    def import_file(self, name: str, data: Any) -> Iterable[str]:
-        """Import a file of an export of Plone's, after the content. Describe what is left out."""
+    def validate_entry(self, name: str, entry: Any) -> None:
+        """Raise ValueError for an item or a value of a file, before anything is written."""
+
+    def import_file(self, name: str, data: Any, origin: Origin) -> Iterable[str]:
+        """Import a file of an export of Plone's, after the content. Describe what is left out.
+
+        `data` is a mapping, or an iterable for a list. It reads its entries from the disk.
+        """
         return ()
+
+    def import_after_files(self, origin: Origin) -> None:
+        """Finish the import of an export of Plone's, whichever files it has."""
 
     def check(self) -> Iterable[str]:
         """Describe each fault in the stored data, in one line."""

@@ -20,7 +20,7 @@ from objpub.runtime.storage.storages import file_of, named_safely
 from objpub.runtime.visit import Visit, system_visit
 from objpub.security.accounts import Group, User
 from objpub.security.passwords import hash_password
-from objpub.security.roles import MANAGER
+from objpub.security.roles import MANAGER, STANDARD_GROUPS
 from objpub.services.site.reindexing import is_out_of_step, synchronize
 from objpub.services.site.svg_sizes import measure_stored_svgs
 from objpub.settings import Settings
@@ -29,11 +29,6 @@ log = logging.getLogger(__name__)
 
 ADMIN = "admin"
 PASSWORD_VARIABLE = "OBJPUB_ADMIN_PASSWORD"
-_GROUPS = {
-    "Administrators": MANAGER,
-    "Site Administrators": "Site Administrator",
-    "Reviewers": "Reviewer",
-}
 
 
 class UpgradeFailed(SetupError):
@@ -177,7 +172,7 @@ def _create(app: Application, root: Any) -> str | None:
     admin.roles = (MANAGER,)
     repository.site.title = app.settings.site_id
     repository.accounts.add(admin)
-    for name, role in _GROUPS.items():
+    for name, role in STANDARD_GROUPS.items():
         group = Group(name)
         group.title = name
         group.roles = (role,)

@@ -1,0 +1,1 @@
+"""The users and groups of an export of Plone's."""
