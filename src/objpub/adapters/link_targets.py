@@ -67,6 +67,10 @@ class LinkResolver:
         reference = self._parsed(url)
         if reference is None:
             return url
+        is_whole = not reference.steps or reference.steps[0].startswith("@@")
+        if reference.uid and is_whole and reference.uid == reference.uid.lower():
+            # The target would give the same uid, so it need not be loaded.
+            return BY_UID + reference.uid + _rest_of(reference)
         target = self._followed(reference)
         # An import follows no old address yet, as the true target may be still to come.
         if target is None and not self._visit.is_system:

@@ -13,6 +13,7 @@ from objpub.catalog.conditions import names_below_site
 from objpub.cli.bars import progress_bars
 from objpub.cli.import_target import real_site, trial_site
 from objpub.cli.options import Configuration, site_options
+from objpub.cli.tuning import calmer_collector
 from objpub.exchange.sheet_import.importer import SheetOptions, import_sheet
 from objpub.exchange.site_import.importer import import_export
 from objpub.exchange.site_import.report import Report
@@ -112,7 +113,7 @@ def import_command(
                 summary, lines = _sheet(visit, path, SheetOptions(type_name, **sheet))
             else:
                 reading = SourceOptions(blobs, old_urls)
-                with progress_bars() as progress:
+                with progress_bars() as progress, calmer_collector():
                     import_export(
                         visit, path, report, progress, language, state_rules, reading=reading
                     )

@@ -3,6 +3,8 @@
 import ctypes
 import gc
 import platform
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from objpub.settings import MEBIBYTE
 
@@ -32,3 +34,16 @@ def calm_collector() -> None:
     gc.collect()
     gc.freeze()
     gc.set_threshold(10_000, 10, 10)
+
+
+@contextmanager
+def calmer_collector() -> Iterator[None]:
+    """Do as `calm_collector` for the length of one command."""
+    before = gc.get_threshold()
+    gc.freeze()
+    gc.set_threshold(10_000, 5, 2)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
+        gc.unfreeze()

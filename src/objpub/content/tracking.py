@@ -114,19 +114,19 @@ def tracked(value: Any, watcher: Watcher) -> Any:
     kind = type(value)
     if kind is tuple:
         return tuple(tracked(each, watcher) for each in value)
-    if kind not in _TRACKED_CLASSES:
+    if (wanted := _TRACKED_CLASSES.get(kind)) is None:
         return value
-    if kind is not _TRACKED_CLASSES[kind] or watcher_of(value) is not watcher:
-        value = _TRACKED_CLASSES[kind](value)
+    if kind is not wanted or getattr(value, "_watcher", None) is not watcher:
+        value = wanted(value)
         value._watcher = watcher
-    if isinstance(value, dict):
+    if wanted is TrackedDict:
         for key, each in value.items():
-            if type(each) in CONTAINERS:
-                dict.__setitem__(value, key, tracked(each, watcher))
-    elif isinstance(value, list):
+            if type(each) in CONTAINERS and (inner := tracked(each, watcher)) is not each:
+                dict.__setitem__(value, key, inner)
+    elif wanted is TrackedList:
         for index, each in enumerate(value):
-            if type(each) in CONTAINERS:
-                list.__setitem__(value, index, tracked(each, watcher))
+            if type(each) in CONTAINERS and (inner := tracked(each, watcher)) is not each:
+                list.__setitem__(value, index, inner)
     return value
 
 
@@ -135,7 +135,11 @@ def untracked(value: Any) -> Any:
     if type(value) not in CONTAINERS:
         return value
     if isinstance(value, dict):
-        return {key: untracked(each) for key, each in value.items()}
+        copy = dict(value)
+        for key, each in copy.items():
+            if type(each) in CONTAINERS:
+                copy[key] = untracked(each)
+        return copy
     if isinstance(value, set):
         return set(value)
     items = [untracked(each) for each in value]

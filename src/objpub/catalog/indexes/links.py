@@ -8,7 +8,7 @@ from pyroaring import BitMap
 from objpub.catalog.indexes.keyword import KeywordIndex
 from objpub.catalog.indexes.pages import KeyStore
 from objpub.content.names import spellings
-from objpub.content.references import Reference
+from objpub.content.references import BY_UID, Reference
 
 LINKS = "_links"
 
@@ -44,6 +44,11 @@ class LinkIndex(KeywordIndex):
     def links_of(self, docid: int) -> list[tuple[str, str]]:
         """Return the field and the URL of each of a document's links."""
         return [(field, url) for field, url, _ in self.value_of(docid) or ()]
+
+    def is_bound(self, docid: int) -> bool:
+        """Return whether each of a document's links is stored as its target's uid."""
+        links = self.value_of(docid) or ()
+        return all(url.startswith(BY_UID) and _BY_PATH not in keys for _, url, keys in links)
 
     def target_uids(self) -> Iterator[str]:
         return (key.removeprefix(_UID) for key in self._docs.keys(_UID, _UID + "\U0010ffff"))

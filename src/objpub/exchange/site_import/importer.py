@@ -101,4 +101,9 @@ def _batches(visit: Visit, plan: Plan) -> Iterator[list[Place]]:
     places = plan.places()
     while batch := list(islice(places, _BATCH)):
         yield batch
+        # A page takes many times the size of its record, and is seldom read again. The cache's
+        # room is better spent on the indexes, which every batch needs.
+        for place in batch:
+            if (content := visit.repository.by_uid(place.uid)) is not None:
+                content._p_deactivate()
         visit.connection.cacheGC()

@@ -22,7 +22,8 @@ class Note(Enum):
     )
     MADE_PRIVATE = (
         "Made private",
-        "Say with --state what a state means and import again, or publish what may be public.",
+        "Publish what may be public. Or say with --state what an unknown state means here, with a "
+        "state such as published for OURS, and import again.",
     )
     MISSING_BLOB = (
         "Missing files; the objects were kept without them",

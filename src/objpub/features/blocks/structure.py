@@ -113,6 +113,8 @@ def may_hold_links(part: Block) -> bool:
 
 def rewrite_own_links(part: Block, rewrite: Rewrite) -> Block:
     """Rewrite the links that one JSON object holds itself, in place, and return the object."""
+    if not may_hold_links(part):
+        return part
     for key in part.keys() & LINK_KEYS:
         value = part[key]
         # Volto adds the view of a picture to the object's URL, so none counts as embedded.

@@ -36,7 +36,8 @@ def bind_before_leaving(visit: Visit, content: Content) -> None:
 
 def bind(visit: Visit, docid: int) -> None:
     """Store each link of an object by uid, if it has a target."""
-    _rewrite(visit, docid, docid, lambda target: target)
+    if not visit.repository.catalog.links.is_bound(docid):
+        _rewrite(visit, docid, docid, lambda target: target)
 
 
 def bind_old_addresses(visit: Visit, docid: int) -> None:
