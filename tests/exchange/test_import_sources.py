@@ -71,13 +71,14 @@ def test_every_layout_is_recognised(tmp_path):
     for name, files in layouts.items():
         root = write_files(tmp_path / name / "export", files | rest | {"portal.json": [site]})
         zipped = shutil.make_archive(root, "zip", root.parent, "export")
-        for path in (root, root.parent / zipped, root / name):
+        for path in (root, root.parent / zipped, root / name, root / "x"):
             if path.exists():
                 reading = Reading(path)
                 assert set(reading.objects) == {"/", "/members", "/members/café"}, path
                 assert reading.files == {"/members/café": b"{no"}
                 assert reading.metadata["ordering"] == {uid(2): 4}
                 assert reading.noted(Note.UNREAD_FILE) == ["schema.json"]
+    assert Reading(root.parent).files == {"/members/café": b"{no"}
     with pytest.raises(Invalid, match="is a side file"):
         Reading(write_files(tmp_path / "alone", rest) / "ordering.json")
 
@@ -116,12 +117,18 @@ def test_links_to_the_public_host(tmp_path):
         old("/b/c", "Folder", 3),
         old("/b/c/d", "Document", 4, text=html(f"<img src=a><A HREF='{public}/old'>{public}</a>")),
     ]
+    items += [
+        old("/download", "Folder", 5),
+        old("/b/e", "Document", 6, text=html('<a href="download"><a href="/garden/@@search">')),
+    ]
     write_files(tmp_path, {"x.json": items, "redirects.json": {"/garden/old": "/garden/a"}})
     objects = Reading(tmp_path, old_urls=(public,)).objects
     assert objects["/a"]["remoteUrl"] == "/b"
     assert objects["/b"]["blocks"] == {"1": {"href": [{"@id": "/a#x"}]}}
     text = f'<img src="resolveuid/{uid(1)}"><A HREF="/old">{public}</a>'
     assert objects["/b/c/d"]["text"]["data"] == text
+    text = f'<a href="resolveuid/{uid(5)}"><a href="/@@search">'
+    assert objects["/b/e"]["text"]["data"] == text
 
 
 def test_side_files_get_the_shapes_of_plone_exportimport(tmp_path):

@@ -138,11 +138,8 @@ class ConvertedFiles(ExportFiles):
             return None
         path = name.removeprefix(_CONTENT)
         places: list[tuple[ExportFiles, str]] = [(self.blobs, path)] if self.blobs else []
-        places += [
-            (self._layout.files, each)
-            for each in (path, f"blobstorage/{path}", f"blobs/{path}", f"content/{path}")
-            if self._layout.is_whole_folder or BLOB_FOLDER.match(each)
-        ]
+        if self._layout.is_whole_folder or BLOB_FOLDER.match(path):
+            places += [(self._layout.files, start + path) for start in self._layout.blob_starts]
         return next(((files, found) for files, at in places if (found := files.find(at))), None)
 
     def _one(self, query: str, key: Any) -> Any:

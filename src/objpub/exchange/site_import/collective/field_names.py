@@ -91,8 +91,8 @@ def _convert_constraints(data: dict[str, Any]) -> None:
     if mode == _CONSTRAINTS_ENABLED and allowed is not None:
         constraints = {"locally_allowed_types": allowed, "immediately_addable_types": addable or []}
         data.setdefault(_CONSTRAINTS, constraints)
-    if isinstance(constraints := data.get(_CONSTRAINTS), dict):
-        data[_CONSTRAINTS] = {key: _type_names(names) for key, names in constraints.items()}
+    if isinstance(lists := data.get(_CONSTRAINTS), dict):
+        data[_CONSTRAINTS] = {key: _type_names(names) for key, names in lists.items()}
 
 
 def _convert_collection(data: dict[str, Any]) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from objpub.exchange.site_import.export_files import ExportFiles, FolderFiles, ZipFiles, blaming
@@ -11,7 +11,7 @@ _SIDE_FILE = re.compile(
     r"(?:export_)?(defaultpages|discussion|localroles|members|ordering|portlets|redirects"
     r"|relations|translations)\.json"
 )
-# The steps with which the path of a blob starts: plone.distribution's, and those of ZODB.
+# A step that only the path of a blob has: plone.distribution's, or one of ZODB's.
 BLOB_FOLDER = re.compile(r"(?:^|/)(?:blobs|blobstorage|0x[0-9a-f]+)/")
 SITE_FILE = "portal.json"
 
@@ -24,10 +24,12 @@ class Layout:
     files: ExportFiles
     # The JSON files that may hold objects or be side files, in the order of reading.
     candidates: list[str]
-    # Those files that were not pointed at, but lie beside the export.
+    # The files around the candidates, where `files` holds more than the export.
     neighbours: frozenset[str] = frozenset()
-    # Whether `files` holds nothing but the export. If not, blobs come only from a BLOB_FOLDER.
+    # Whether `files` holds nothing but the export. If not, a blob path starts with a BLOB_FOLDER.
     is_whole_folder: bool = True
+    # The folders in which a blob path may start.
+    blob_starts: tuple[str, ...] = ("", "blobstorage/", "blobs/")
 
     def names(self) -> Iterator[str]:
         """Yield the files that should be reported if nothing reads them."""
@@ -53,17 +55,29 @@ def of_file(path: Path) -> Layout:
 def of_folder(files: FolderFiles | ZipFiles, path: Path) -> Layout:
     if isinstance(files, ZipFiles):
         files.prefix = _shared_folder(files.names())
-    names = [
-        name for name in files.names() if name.lower().endswith(".json") and not _is_blob(name)
-    ]
+    names = []
+    blob_starts = set()
+    others = []
+    for name in files.names():
+        if BLOB_FOLDER.search(name):
+            blob_starts.update(_blob_starts(name))
+        elif name.lower().endswith(".json"):
+            names.append(name)
+        else:
+            others.append(name)
+    starts = tuple(sorted({"", *blob_starts}))
     # The exporter writes such a folder beside its side files.
     is_only_objects = all(is_numbered(name) or name == "errors.json" for name in names)
     if names and is_only_objects and isinstance(files, FolderFiles):
         beside = _with_neighbours(path, [f"{path.name}/{name}" for name in names])
-        has_parts_beside = len(beside.candidates) > len(names) or path.name == "items"
-        if has_parts_beside and not any(map(_is_blob, files.names())):
-            return beside
-    return Layout(path, files, _in_order(names))
+        if len(beside.candidates) > len(names) or path.name == "items":
+            inside = f"{path.name}/"
+            return replace(
+                beside,
+                neighbours=beside.neighbours.union(inside + name for name in others),
+                blob_starts=(*beside.blob_starts, *(inside + each for each in starts)),
+            )
+    return Layout(path, files, _in_order(names), blob_starts=starts)
 
 
 def _with_neighbours(path: Path, own: list[str]) -> Layout:
@@ -75,8 +89,11 @@ def _with_neighbours(path: Path, own: list[str]) -> Layout:
     return Layout(path, files, _in_order([*own, *parts]), frozenset(neighbours), False)
 
 
-def _is_blob(name: str) -> bool:
-    return bool(BLOB_FOLDER.search(name))
+def _blob_starts(name: str) -> Iterator[str]:
+    """Yield the folders above `blobs/` and above ZODB's first folder, where blob paths start."""
+    for step in ("/blobs/", "/0x"):
+        if (at := name.find(step)) >= 0:
+            yield name[: at + 1]
 
 
 def _shared_folder(names: Iterable[str]) -> str:

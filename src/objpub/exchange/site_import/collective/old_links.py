@@ -91,17 +91,20 @@ class OldLinks:
         elif not host:
             # A browser starts at the parent, but a folder's page has its own URL as the base.
             starts = [(source[:-1], steps), (source, steps)]
-            starts = starts[1:] if _view(steps) is not None else starts
+            starts = starts[1:] if steps[0].startswith("@@") else starts
         for acquires in (False, True):
             for start, rest in starts:
                 target, view = self._walk(start, rest, acquires=acquires)
                 if view is not None:
-                    uid = self._uid_at(target)
-                    is_by_uid = by_uid and uid and uid != SITE_ROOT
-                    return (f"{BY_UID}{uid}" if is_by_uid else _path(target)) + view + suffix
+                    return self._link_to(target, view, by_uid=by_uid) + suffix
         if (host or url.startswith("/")) and self._files.is_redirected(path_key(starts[0][1])):
             return _path(starts[0][1]) + suffix
         return url
+
+    def _link_to(self, target: Steps, view: str, *, by_uid: bool) -> str:
+        if not target:
+            return view or "/"
+        return (f"{BY_UID}{self._uid_at(target)}" if by_uid else _path(target)) + view
 
     def _by_uid(self, uid: str, rest: Steps, suffix: str, url: str) -> str:
         view = _view(rest)
@@ -124,7 +127,10 @@ class OldLinks:
                 folders = reversed(trail) if acquires else trail[-1:]
                 child = next((each for each in folders if self._has((*each, step))), None)
                 if child is None:
-                    return trail[-1], _view(steps[at:]) if self._uid_at(trail[-1]) else None
+                    # A bare `download` or `image` is a name, and no view of the folder.
+                    may_be_view = step.startswith("@@") or not set(steps[:at]) <= {".", ".."}
+                    is_object = self._uid_at(trail[-1])
+                    return trail[-1], _view(steps[at:]) if may_be_view and is_object else None
                 trail.append((*child, step))
         return trail[-1], "" if self._uid_at(trail[-1]) else None
 
