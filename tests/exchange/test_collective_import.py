@@ -1,5 +1,7 @@
 """Importing collective.exportimport's format."""
 
+import base64
+import hashlib
 import json
 import re
 
@@ -9,6 +11,7 @@ from exports import load, uid
 from helpers import database, picture
 
 from objpub.errors import Invalid
+from objpub.testing import Client
 
 OPERATION = "plone.app.querystring.operation."
 LINKS = {
@@ -134,6 +137,40 @@ def test_a_site_of_plone_4(site, admin, anonymous, tmp_path):
         "Users and groups: it has no export_members.json",
     ):
         assert line in report
+
+
+def test_people_comments_and_translations(site, admin, anonymous, tmp_path):
+    salt = b"pepper"
+    digest = base64.b64encode(hashlib.sha1(b"ann-pass-123" + salt).digest() + salt).decode()
+    ann = {"username": "ann", "password": f"{{SSHA}}{digest}", "roles": [], "groups": ["wardens"]}
+    wardens = {"groupid": "wardens", "roles": [], "groups": [], "principals": ["ann"]}
+    comment = {
+        "comment_id": "1400000000000000",
+        "in_reply_to": None,
+        "author_name": "Ann",
+        "author_username": "ann",
+        "creation_date": "2014-05-13T16:53:20",
+        "modification_date": "2014-05-13T16:53:20",
+        "text": {"data": "Lovely beans.", "mime-type": "text/plain"},
+    }
+    files = {
+        "garden.json": [
+            old("/beans", "Document", 1, language="en", allowDiscussion=True),
+            old("/bohnen", "Document", 2, language="de", review_state="private"),
+        ],
+        "export_members.json": {"groups": [wardens], "members": [ann]},
+        "export_localroles.json": [{"uuid": uid(2), "localroles": {"wardens": ["Reader"]}}],
+        "export_translations.json": [{"en": uid(1), "de": uid(2)}],
+        "export_discussion.json": [{"uuid": uid(1), "conversation": {"items": [comment]}}],
+    }
+    load(site, write_files(tmp_path / "export", files))
+    anonymous.http.get("/Plone/bohnen", status=401)
+    as_ann = Client(site, "ann", "ann-pass-123")
+    assert as_ann.get(uid(2))["title"] == "bohnen"
+    (translation,) = admin.get("/Plone/++api++/beans/@translations")["items"]
+    assert translation["@id"].endswith("/bohnen")
+    (arrived,) = admin.get("/Plone/++api++/beans/@comments")["items"]
+    assert "Lovely beans." in arrived["text"]["data"]
 
 
 def test_a_folder_that_is_only_implied_can_be_imported_later(site, anonymous, tmp_path):

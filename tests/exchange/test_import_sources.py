@@ -4,6 +4,7 @@ import base64
 import json
 import random
 import shutil
+import zipfile
 from contextlib import closing
 
 import pytest
@@ -79,6 +80,10 @@ def test_every_layout_is_recognised(tmp_path):
                 assert reading.metadata["ordering"] == {uid(2): 4}
                 assert reading.noted(Note.UNREAD_FILE) == ["schema.json"]
     assert Reading(root.parent).files == {"/members/café": b"{no"}
+    with zipfile.ZipFile(tmp_path / "windows.zip", "w") as archive:
+        archive.writestr("export\\items\\1.json", json.dumps([folder, file]))
+        archive.writestr("export\\blobs\\2-file\\a.json", "{no")
+    assert Reading(tmp_path / "windows.zip").files == {"/members/café": b"{no"}
     with pytest.raises(Invalid, match="is a side file"):
         Reading(write_files(tmp_path / "alone", rest) / "ordering.json")
 

@@ -103,17 +103,21 @@ class ZipFiles(ExportFiles):
     def __init__(self, path: Path) -> None:
         with blaming(str(path)):
             self._zip = zipfile.ZipFile(path)
+        self._entries = self._zip.NameToInfo
+        if not any("/" in name for name in self._entries):
+            # Windows PowerShell writes backslashes between folders.
+            self._entries = {name.replace("\\", "/"): each for name, each in self._entries.items()}
         self.prefix = ""
 
     def find(self, name: str) -> str | None:
-        known = self._zip.NameToInfo
+        known = self._entries
         return next((each for each in _spellings(name) if self.prefix + each in known), None)
 
     def open(self, found: str) -> IO[bytes]:
-        return self._zip.open(self.prefix + found)
+        return self._zip.open(self._entries[self.prefix + found])
 
     def names(self) -> Iterator[str]:
-        for name in self._zip.NameToInfo:
+        for name in self._entries:
             is_file = name.startswith(self.prefix) and not name.endswith("/")
             if is_file and not any(map(_is_clutter, name.split("/"))):
                 yield name.removeprefix(self.prefix)
