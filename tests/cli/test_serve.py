@@ -84,7 +84,9 @@ def test_import_reports_and_says_when_a_server_holds_the_database(http, tmp_path
     export = write_export(tmp_path / "export", [exported("/page", "Poem", 1)])
     done = objpub("import", export)
     assert (
-        done.returncode == 0 and "Poem is now a Document" in done.stdout and "100%" in done.stderr
+        done.returncode == 0
+        and "Poem: has the common fields" in done.stdout
+        and "100%" in done.stderr
     )
     with serving() as (api, _):
         assert http.get(f"{api}/get?path=/Plone/page").json()["title"] == "page"

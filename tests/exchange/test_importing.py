@@ -96,13 +96,9 @@ def test_what_has_no_place_is_read_back_by_those_it_is_for(site, admin, anonymou
     assert anonymous.get(uid(2))["blocks"] == {"1": {"plaintext": "walrus"}}
     assert ids(anonymous, q="walrus") == ["a"]
     assert "submissions" not in anonymous.get(uid(2))
-    assert admin.get(uid(3))["speaker"] == [uid(2)]
+    assert admin.get(uid(3))["speaker"]["uid"] == uid(2)
     child = admin.get(uid(4))
-    assert (child["portal_type"], child["imported_type"], child["review_state"]) == (
-        "Document",
-        "Form",
-        "private",
-    )
+    assert (child["portal_type"], child["review_state"]) == ("Form", "private")
     assert admin.http.get(child["attachment"]["download"]).body == b"attached"
     assert admin.update(child, **child)["attachment"] == child["attachment"]
     assert admin.update({"uid": uid(2)}, submissions=[])["submissions"] == []
@@ -112,13 +108,13 @@ def test_the_report_lists_each_difference(site, export):
     report = run(site, export)
     for line in (
         "Imported 6 objects: 6 new, 0 updated.",
-        "/docs: Section is now a Folder",
-        "/docs/a/child: Form is now a Document",
+        "Section: has the common fields; holds other objects",
+        "Form: has attachment",
         "/docs/a/child: its state 'internal' is unknown",
         "/docs/film: content/5/film.mp4",
         f"/docs/logo.png: {ODD_UID} is {mapped_uid(ODD_UID)}",
         f"/docs/a: relatedItems to {uid(99)}",
-        "submissions: on 1",
+        "Document: speaker, submissions",
     ):
         assert line in report
 
@@ -190,7 +186,7 @@ def test_values_that_do_not_fit_are_set_aside(site, admin, tmp_path):
     ]
     report = run(site, write_export(tmp_path / "export", items, {"broken.png": b"broken"}))
     item = admin.get(uid(1))
-    assert (item["imported_effective"], item["imported_text"], item["imported_url"]) == (
+    assert (item["imported_effective"], item["imported_text"], item["url_"]) == (
         "junk",
         text,
         "x",

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from objpub.exchange.site_import import site_language, states
 from objpub.exchange.site_import.features import Features
+from objpub.exchange.site_import.local_types import LocalTypes
 from objpub.exchange.site_import.numbering import Numbering
 from objpub.exchange.site_import.objects import ObjectWriter
 from objpub.exchange.site_import.own_parts import OwnParts
@@ -32,6 +33,7 @@ def import_export(
     state_rules: Iterable[str] = (),
     *,
     reading: SourceOptions | None = None,
+    public: Iterable[str] = (),
 ) -> None:
     """Import an export into the site.
 
@@ -52,13 +54,19 @@ def import_export(
         plone.read()
         language = language or site_language.from_roots(source, plan) or _LANGUAGE
         report.keep()
-        writer = ObjectWriter(visit, source, plan, report, language, own, state_map)
+        types = LocalTypes(visit, report, plan.survey.types(is_our_own=source.is_our_own), public)
+        writer = ObjectWriter(visit, source, plan, report, language, own, state_map, types)
         plan.fill_gaps(writer.uid_at)
         for batch in _batches(visit, plan):
             for place in batch:
                 writer.require_free(place)
-        if source.is_our_own:
-            commit(own.begin)
+
+        def begin() -> None:
+            if source.is_our_own:
+                own.begin()
+            types.provide()
+
+        commit(begin)
         plone.people.write(commit, progress)
 
         def link(place: Place) -> None:
@@ -74,6 +82,7 @@ def import_export(
                 commit(partial(_each, step, batch))
                 for _ in batch:
                     advance()
+        commit(writer.working_copies.tie)
         if source.is_our_own:
             commit(own.finish)
         plone.write_files(commit, language)

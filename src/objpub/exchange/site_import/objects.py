@@ -2,23 +2,27 @@
 
 from contextlib import AbstractContextManager, nullcontext
 from functools import cached_property
+from typing import Any
 
 from pyroaring import BitMap
 
 from objpub.content import tree
-from objpub.content.objects import SITE_TYPE, Content
+from objpub.content.objects import Content
 from objpub.content.relations import Link
 from objpub.content.types import ContentType
-from objpub.errors import Conflict, with_article
+from objpub.errors import Conflict
 from objpub.exchange.site_import import details
 from objpub.exchange.site_import.items import Item
+from objpub.exchange.site_import.local_types import LocalTypes
 from objpub.exchange.site_import.own_parts import OwnParts
 from objpub.exchange.site_import.plan import TIES, Place, Plan
+from objpub.exchange.site_import.plone_keys import DERIVED_RELATIONS
 from objpub.exchange.site_import.report import Note, Report
 from objpub.exchange.site_import.source import Source
 from objpub.exchange.site_import.states import StateMap
 from objpub.exchange.site_import.values import ValueWriter
 from objpub.exchange.site_import.visibility import Visibility
+from objpub.exchange.site_import.working_copies import WorkingCopies
 from objpub.runtime import lookup
 from objpub.runtime.visit import Visit
 from objpub.services.content import link_upkeep, recording
@@ -37,6 +41,7 @@ class ObjectWriter:
         language: str,
         own: OwnParts,
         state_map: StateMap,
+        types: LocalTypes,
     ) -> None:
         self._visit = visit
         self._by_uid = visit.repository.by_uid
@@ -46,6 +51,8 @@ class ObjectWriter:
         self._values = ValueWriter(visit, source, plan, report, language)
         self._visibility = Visibility(visit.app.workflows, source, plan, report, state_map)
         self._own = own
+        self._types = types
+        self.working_copies = WorkingCopies(visit, plan, report)
         self._created = BitMap()
 
     def uid_at(self, path: str) -> str | None:
@@ -69,12 +76,18 @@ class ObjectWriter:
             return
         item = Item.read(self._source, place.file)
         is_new = content is None
+        kept: dict[str, Any] = {}
         if item.names:
             self._report.created += content is None
             self._report.updated += content is not None
             if item.uid != item.data["UID"].lower():
                 self._report.note(Note.MAPPED_UID, f"{item.path}: {item.data['UID']} is {item.uid}")
-            content = self._put(place, content, self._type_for(item), item.own.get("id"))
+            content_type = self._types.content_type(item)
+            if content is not None and content.portal_type != content_type.name:
+                kept = self._values.shed(content, content_type, item)
+            if self._types.is_stand_in(item):
+                kept["imported_type"] = item.data["@type"]
+            content = self._put(place, content, content_type, item.own.get("id"))
         assert content is not None
         with self._recorded(content, is_new):
             if item.own:
@@ -83,8 +96,9 @@ class ObjectWriter:
                 self._own.features.import_object(content, item)
                 for key in self._own.features.unknown_object_keys(item):
                     self._report.note(Note.NO_FEATURE, f"{item.path}: {key}")
-            self._values.write(content, item)
-            self._visibility.apply(content, item)
+            self._values.write(content, item, self._types.of(item), kept)
+            if not self.working_copies.hold_back(content, item):
+                self._visibility.apply(content, item)
         if is_new:
             recording.arrived_edited(content)
 
@@ -117,15 +131,25 @@ class ObjectWriter:
             details.restore_parents(self._visit, content, ties, missing)
             return
         content_type = content.type_info
-        empty: dict[str, list[str]] = {name: [] for name in content_type.relation_fields}
-        for name, uids in (empty | self._plan.links(place.uid)).items():
+        local = self._types.named(content_type.name)
+        wanted: dict[str, list[str]] = {name: [] for name in content_type.relation_fields}
+        for key, uids in self._plan.links(place.uid).items():
+            is_left_out = key in DERIVED_RELATIONS or key in local.removed
+            name = local.attributes.get(key, key)
+            if not is_left_out:
+                wanted[name] = uids
+            if is_left_out or name != key:
+                # The first release stored each relation under Plone's name.
+                repository.relations.replace(content.docid, key, [])
+        for name, uids in wanted.items():
             for uid in (uid for uid in uids if uid not in repository.docids):
                 self._report.note(Note.MISSING_TARGET, f"{place.path}: {name} to {uid}")
             found = [uid for uid in uids if uid in repository.docids]
-            relation = content_type.fields[name].relation if name in empty else name
+            is_field = name in content_type.relation_fields
+            relation = content_type.fields[name].relation if is_field else name
             links = [Link(repository.docids[uid]) for uid in found]
             repository.relations.replace(content.docid, relation, links)
-            if name not in empty:
+            if not is_field:
                 self._values.keep(content, name, found)
 
     def order_guests(self, place: Place) -> None:
@@ -140,15 +164,6 @@ class ObjectWriter:
             each.attribute
             for each in (*definitions.indexes.values(), *definitions.columns.values())
         }
-
-    def _type_for(self, item: Item) -> ContentType:
-        types = self._visit.types
-        name = item.data["@type"]
-        if name in types and name != SITE_TYPE:
-            return types[name]
-        stand_in = "Folder" if item.data.get("is_folderish") else "Document"
-        self._report.note(Note.UNKNOWN_TYPE, f"{item.path}: {name} is now {with_article(stand_in)}")
-        return types[stand_in]
 
     def _occupant(self, place: Place) -> Content | None:
         """Return any other object that has the place's name in its folder."""

@@ -13,6 +13,7 @@ from objpub.errors import Invalid, shown
 from objpub.exchange.site_import.concessions import is_plone_only
 from objpub.exchange.site_import.items import Item, mapped_uid, object_label
 from objpub.exchange.site_import.source import METADATA, Source
+from objpub.exchange.site_import.survey import Survey
 
 _SCHEMA = """
     CREATE TABLE places (
@@ -20,8 +21,14 @@ _SCHEMA = """
     );
     CREATE TABLE facts (uid TEXT, kind TEXT, value TEXT, PRIMARY KEY (uid, kind));
     CREATE TABLE named_parents (path TEXT PRIMARY KEY, uid TEXT);
+    CREATE TABLE types (uid TEXT, type TEXT);
     CREATE TABLE links (source TEXT, name TEXT, target TEXT);
     CREATE INDEX links_by_source ON links (source);
+"""
+_RELATIONS_BY_TYPE = """
+    SELECT type, name, max(targets) FROM types JOIN (
+        SELECT source, name, count(DISTINCT target) AS targets FROM links GROUP BY source, name
+    ) ON source = uid GROUP BY type, name
 """
 RELATIONS = "relations.json"
 _LINK_KEYS = ("from_uuid", "from_attribute", "to_uuid")
@@ -53,6 +60,7 @@ class Plan:
         self._db = sqlite3.connect("")
         self._db.executescript(_SCHEMA)
         self.has_guests = False
+        self.survey = Survey()
         self.metadata_keys: set[str] = set()
         self.workflows: set[str] = set()
         self.states: set[str] = set()
@@ -77,6 +85,8 @@ class Plan:
         if source.exists(RELATIONS):
             _require_shape(source, RELATIONS, "start_array", [""])
             self._add_links(RELATIONS, source.items(RELATIONS))
+        for type_name, name, most_targets in self._db.execute(_RELATIONS_BY_TYPE):
+            self.survey.add_relation(type_name, name, most_targets)
 
     def fill_gaps(self, uid_at: Callable[[str], str | None]) -> None:
         """Add the folders that are only implied, with the uid of what the site has there.
@@ -165,6 +175,8 @@ class Plan:
             case {"UID": str(uid)} if uid and len(item.names) > 1:
                 row = [item.path.rpartition("/")[0], mapped_uid(uid)]
                 self._db.execute("INSERT OR IGNORE INTO named_parents VALUES (?, ?)", row)
+        self.survey.add(item)
+        self._db.execute("INSERT INTO types VALUES (?, ?)", [item.uid, item.data["@type"]])
         self.workflows.update(item.workflows)
         if isinstance(state := item.data.get("review_state"), str):
             self.states.add(state)

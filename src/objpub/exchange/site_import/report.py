@@ -25,6 +25,18 @@ class Note(Enum):
         "Publish what may be public. Or say with --state what an unknown state means here, with a "
         "state such as published for OURS, and import again.",
     )
+    CLOSED_FIELD = (
+        "Fields that only editors can read, as an export does not say who could",
+        "Open those that visitors need with --public TYPE:FIELD, or in the type's settings.",
+    )
+    RENAMED_TYPE = (
+        "Types that have another name here",
+        "Change the Collections, listings and frontend views that name them.",
+    )
+    NAMESAKE_TYPE = (
+        "Types that became this site's own of the same name, whose fields every viewer reads",
+        "Check that their values may be public.",
+    )
     MISSING_BLOB = (
         "Missing files; the objects were kept without them",
         "Add the files to the export and import again, or upload them.",
@@ -84,7 +96,13 @@ class Note(Enum):
         "To keep it, give the --config that loads them, and import again.",
     )
 
-    UNKNOWN_TYPE = "Unknown types, imported as Folder or Document"
+    NEW_TYPE = "New types"
+    EXTENDED_TYPE = "Types that gained fields"
+    UNKNOWN_TYPE = "Unknown types over the limit, imported as Folder or Document"
+    CHOICE_TITLES = "Choices whose titles were left out, so that their tokens show"
+    REMOVED_FIELD = "Fields that were removed in the type's settings, left out"
+    EMPTY_FIELD = "Fields that the type lacks and no object uses, left out"
+    WORKING_COPY = "Working copies, which are private"
     MAPPED_UID = "UIDs that were not 32 hex digits"
     SET_ASIDE = "Values that did not fit their field, and were kept under another name"
     MISSING_TARGET = "Relations to objects that are not here, left out"

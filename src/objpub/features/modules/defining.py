@@ -85,6 +85,14 @@ def new_field(
     return with_required(replace(field, **options), required)
 
 
+def is_type_name(name: str) -> bool:
+    return bool(_TYPE_NAME.fullmatch(name))
+
+
+def is_field_name(name: str) -> bool:
+    return bool(_FIELD_NAME.fullmatch(name))
+
+
 def is_required(field: ModuleField) -> bool:
     return "required" in rules.names_in(field.validation_rules or "")
 
@@ -115,7 +123,7 @@ def definition_of(visit: Visit, name: str) -> Module:
 
 def new_definition(visit: Visit, name: str) -> Module:
     """Return the definition of a type that does not exist yet, for `save`."""
-    if not _TYPE_NAME.fullmatch(name):
+    if not is_type_name(name):
         reason = "a type's name has 1 to 100 letters, digits, inner spaces and . _ -"
         raise Invalid(f"{shown(name)} is not valid, as {reason}", "id")
     if name in visit.types:
@@ -203,7 +211,7 @@ def _placed(
     visit: Visit, module: Module, field: ModuleField, placed: list[ModuleField]
 ) -> ModuleField:
     """Give a new field the attribute that stores it, and in one of Photon's modules an id."""
-    if not _FIELD_NAME.fullmatch(field.key):
+    if not is_field_name(field.key):
         reason = "a field's name has 1 to 100 letters, digits and . _ -"
         raise Invalid(f"{shown(field.key)} is not valid, as {reason}", "id")
     if not module.portal_type and not definitions.is_field_key(field.key):

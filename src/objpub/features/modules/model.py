@@ -1,7 +1,7 @@
 """A module and its fields: the definition of a type that is made or extended at run time."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from functools import cached_property
 from typing import Any, Self
@@ -143,6 +143,9 @@ class Module:
     fieldsets: tuple[dict[str, str], ...] = ()
     # The `blocks` and `blocks_layout` that a new object starts with.
     default_blocks: dict[str, Any] | None = None
+    # The fields that imports have given it, even if they have been removed since. Each has the
+    # choices that came with it, or None if no object had a value, so that its kind is a guess.
+    imported: dict[str, list[str] | None] = field(default_factory=dict)
     created_at: datetime | None = None
     updated_at: datetime | None = None
 
@@ -160,7 +163,7 @@ class Module:
 
     @cached_property
     def by_key(self) -> dict[str, ModuleField]:
-        return {field.key: field for field in self.fields}
+        return {each.key: each for each in self.fields}
 
     @property
     def is_sortable(self) -> bool:

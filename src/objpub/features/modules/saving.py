@@ -6,7 +6,7 @@ from typing import Any
 
 from pyroaring import BitMap
 
-from objpub.adapters.conversion import valid_value
+from objpub.adapters.conversion import is_empty, valid_value
 from objpub.content.objects import Content
 from objpub.errors import Forbidden, Invalid, shown
 from objpub.features.modules import field_kinds, field_types, rules
@@ -132,6 +132,15 @@ def _entries(visit: Visit, table: str) -> Iterator[Content]:
         visit.catalog.indexes["portal_type"].applyAny([table]), visit.transaction.release_memory
     ):
         yield visit.repository.objects[docid]
+
+
+def has_values(visit: Visit, module: Module, field: ModuleField) -> bool:
+    """Tell whether any entry has a value in a field."""
+    return any(
+        not is_empty(getattr(content, field.attribute, None))
+        or visit.repository.relations.has_any(content.docid, field.relation)
+        for content in _entries(visit, module.type_name)
+    )
 
 
 def drop_values(visit: Visit, module: Module, fields: Sequence[ModuleField]) -> None:

@@ -9,6 +9,7 @@ from objpub.errors import shown
 from objpub.features.modules import defining
 from objpub.features.modules.model import Module, ModuleField
 from objpub.features.modules.options import FIELD_OPTIONS, TYPE_SETTINGS
+from objpub.parsing.shapes import require_shape
 from objpub.services.site.feature_data import FeatureData, Ids, Record
 
 _FIELD = {"key": str, "attribute": re.compile("[A-Za-z][A-Za-z0-9_]*"), "kind": str}
@@ -38,6 +39,8 @@ class TypeData(FeatureData):
             if module.is_extension:
                 # Here its ZCML decides these.
                 settings |= {"folderish": module.folderish, "workflow": module.workflow}
+            require_shape(record.get("imported", {}), {str: ([str], None)}, "imported")
+            settings["imported"] = module.imported | record.get("imported", {})
             fields = _imported_fields(module, record["fields"])
             defining.save(visit, replace(module, fields=fields, **settings))
 
@@ -53,7 +56,7 @@ def _exported(module: Module) -> Record:
         for each in module.fields
     ]
     head = {key: _listed(getattr(module, key)) for key in (*_TYPE, *TYPE_SETTINGS)}
-    return head | {"fields": fields}
+    return head | {"fields": fields, "imported": module.imported}
 
 
 def _listed(value: Any) -> Any:

@@ -4,10 +4,11 @@ from typing import Any
 
 from objpub.content.tree import path_of
 from objpub.errors import Invalid, Locked
-from objpub.features.working_copies import storage
+from objpub.features.working_copies import edits, making, storage
 from objpub.runtime.visit import current_visit
 from objpub.security.roles import ADMINISTRATORS
 from objpub.services.content import workflow
+from objpub.services.content.events import WorkingCopyImported
 from objpub.services.content.guards import Action, Attempt
 
 
@@ -44,6 +45,23 @@ def _guard_move(attempt: Attempt) -> None:
     may_be_public = content.workflow_state or content.type_info.takes_children
     if may_be_public and attempt.destination and workflow.is_held_back(attempt.destination):
         raise Invalid("Only files and images can be moved into a working copy")
+
+
+def imported(event: WorkingCopyImported) -> None:
+    """Tie an imported working copy to its original, unless that has another."""
+    visit = event.visit
+    original = event.original
+    copy = event.copy
+    checkout = storage.active(visit, original.docid)
+    if original.is_provisional or (checkout and checkout.copy != copy.docid):
+        return
+    if not copy.is_provisional:
+        copy.is_provisional = True
+        copy.workflow_state = visit.app.workflows.enter(making.WORKFLOW)
+    # Whatever differs from the original has been edited.
+    digests = edits.digests_of(visit, original)
+    checkout = storage.Checkout(original.docid, copy.docid, event.creator, copy.created, digests)
+    storage.add(visit, checkout)
 
 
 def purged(event: Any) -> None:

@@ -44,6 +44,17 @@ class Restored:
     docids: BitMap
 
 
+@dataclass(frozen=True, slots=True)
+class WorkingCopyImported:
+    """The event for an imported object that was the working copy of another. It is private."""
+
+    visit: Visit
+    original: Content
+    copy: Content
+    # The user who checked the original out, if the export names one.
+    creator: str
+
+
 def announce(visit: Visit, kind: Any, content: Content, **details: Any) -> None:
     """Send an event to its subscribers, and reindex the object, which they may have changed."""
     if _has_subscribers(visit, providedBy(content), kind):
