@@ -34,9 +34,8 @@ _SHEET_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 @click.argument("path", type=click.Path(exists=True, path_type=Path))
 @click.option(
     "--language",
-    default="en",
-    show_default=True,
-    help="The exported site's default language, which Plone leaves unnamed.",
+    help="The exported site's default language, which Plone leaves unnamed. Without this, it is "
+    "found from the language roots, or else is en.",
 )
 @click.option(
     "--state",
@@ -78,7 +77,7 @@ _SHEET_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 def import_command(
     configuration: Configuration,
     path: Path,
-    language: str,
+    language: str | None,
     state_rules: tuple[str, ...],
     blobs: Path | None,
     old_urls: tuple[str, ...],

@@ -1,7 +1,9 @@
 """Exporting a site. It commits nothing, so all that it reads is from one snapshot."""
 
+import shutil
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,11 +15,13 @@ from objpub.errors import Invalid, Unavailable, shown
 from objpub.exchange.site_export import site
 from objpub.exchange.site_export.for_plone.accounts import principals_for_plone
 from objpub.exchange.site_export.for_plone.destination import Destination
+from objpub.exchange.site_export.for_plone.leftovers import kept_permissions
 from objpub.exchange.site_export.for_plone.objects import Translation
 from objpub.exchange.site_export.for_plone.placing import Placer
 from objpub.exchange.site_export.listing import Listing
 from objpub.exchange.site_export.objects import ObjectExport, plone_uid
 from objpub.exchange.site_export.target import Target, new_target
+from objpub.exchange.site_import import leftovers
 from objpub.exchange.site_import.concessions import PLONE_ONLY, conceded
 from objpub.exchange.site_import.own_format import KEY, PRINCIPALS, SITE_FILE
 from objpub.runtime.progress import Progress
@@ -95,6 +99,8 @@ class _SiteExport:
             self._listing.add_relation(relation)
         placement = self._placer.place(content, record, record[KEY]["files"])
         main, *added = Translation(self._visit, self._destination, placement, record).objects()
+        if kept := kept_permissions(self._visit, content, self._destination):
+            main = replace(main, permissions=kept | main.permissions)
         self._target.write_json(f"content/{export.data_file}", conceded(record, main.record))
         self._listing.add_object(export.data_file, main, content, rank)
         for number, each in enumerate(added, 1):
@@ -114,6 +120,11 @@ class _SiteExport:
         self._destination.note_files(files)
         for name, data in files.items():
             self._target.write_json(name, data)
+        for name, file in self._visit.store(leftovers.STORE).items():
+            # An add-on that was loaded since the import may write it now.
+            if name not in files:
+                with file.open() as source, self._target.open(name) as stream:
+                    shutil.copyfileobj(source, stream)
 
     def write_principals(self) -> None:
         accounts = self._visit.repository.accounts

@@ -1,4 +1,4 @@
-"""The files that list every object: content/__metadata__.json and relations.json."""
+"""The files that list every object: content/__metadata__.json, relations.json, portlets.json."""
 
 from contextlib import ExitStack, closing
 from typing import Any
@@ -7,6 +7,7 @@ from objpub.adapters.default_page import default_page_name
 from objpub.content.objects import Content
 from objpub.exchange.site_export.for_plone.objects import PloneObject
 from objpub.exchange.site_export.target import Spool, Target
+from objpub.exchange.site_import import leftovers
 from objpub.exchange.site_import.plan import RELATIONS
 from objpub.exchange.site_import.source import METADATA
 
@@ -14,6 +15,7 @@ from objpub.exchange.site_import.source import METADATA
 _METADATA_PARTS = {
     "_data_files_": b"[]",
     "_blob_files_": b"[]",
+    leftovers.CONSTRAINTS: b"{}",
     "default_page": b"{}",
     "local_roles": b"{}",
     "local_permissions": b"{}",
@@ -22,7 +24,7 @@ _METADATA_PARTS = {
 
 
 class Listing:
-    """The entries of both files, which grow on disk until `write`."""
+    """The entries of those files, which grow on disk until `write`."""
 
     def __init__(self, stack: ExitStack) -> None:
         self._parts = {
@@ -30,6 +32,8 @@ class Listing:
             for key, brackets in _METADATA_PARTS.items()
         }
         self._relations = stack.enter_context(closing(Spool(b"[]")))
+        self._portlets = stack.enter_context(closing(Spool(b"[]")))
+        self._has_portlets = False
 
     def add_blob(self, file: str) -> None:
         self._parts["_blob_files_"].add(file)
@@ -49,6 +53,12 @@ class Listing:
             self._add_default_page(uid, name, content[name].uid)
         elif page := plone_object.default_page:
             self._add_default_page(uid, page.record["id"], page.record["UID"])
+        kept = leftovers.of(content)
+        if constraints := kept.get(leftovers.CONSTRAINTS):
+            self._parts[leftovers.CONSTRAINTS].add(uid, constraints)
+        if portlets := kept.get(leftovers.PORTLETS):
+            self._portlets.add({"@id": plone_object.record["@id"], "UID": uid, **portlets})
+            self._has_portlets = True
 
     def add_plone_only(self, file: str, plone_object: PloneObject) -> None:
         """List an object that only Plone gets."""
@@ -64,6 +74,9 @@ class Listing:
             stream.write(b"\n}\n")
         with target.open(RELATIONS) as stream:
             self._relations.copy_to(stream)
+        if self._has_portlets:
+            with target.open(leftovers.PORTLET_FILE) as stream:
+                self._portlets.copy_to(stream)
 
     def _add(self, file: str, plone_object: PloneObject) -> str:
         uid = plone_object.record["UID"]

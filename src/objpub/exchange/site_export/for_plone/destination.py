@@ -31,6 +31,10 @@ class Advice(Enum):
     NO_EMAIL = "Users whose address Plone would refuse. They get one at example.invalid"
     REFUSED_USER = "Users that Plone skips, as it refuses their names"
     UNKNOWN_ROLE = "Global roles that Plone lacks, and does not get"
+    UNKNOWN_PERMISSION = (
+        "Permissions from the old site that may be an add-on's, and that Plone does not get. They "
+        "are among the object's annotations"
+    )
     NESTED_GROUP = "Groups within groups. In Plone, their users join the outer groups directly"
 
 
