@@ -125,7 +125,7 @@ def _bcrypt(password: str, salt: bytes) -> str:
 
 def _crypt(password: str, salt: bytes) -> str:
     # Python 3.13 has no `crypt` module.
-    from passlib.hash import des_crypt
+    from passlib.hash import des_crypt  # type: ignore[import-untyped]
 
     # It reads eight bytes, and cannot take a zero.
     start = password.encode()[:8]

@@ -33,7 +33,6 @@ class Listing:
         }
         self._relations = stack.enter_context(closing(Spool(b"[]")))
         self._portlets = stack.enter_context(closing(Spool(b"[]")))
-        self._has_portlets = False
 
     def add_blob(self, file: str) -> None:
         self._parts["_blob_files_"].add(file)
@@ -58,7 +57,6 @@ class Listing:
             self._parts[leftovers.CONSTRAINTS].add(uid, constraints)
         if portlets := kept.get(leftovers.PORTLETS):
             self._portlets.add({"@id": plone_object.record["@id"], "UID": uid, **portlets})
-            self._has_portlets = True
 
     def add_plone_only(self, file: str, plone_object: PloneObject) -> None:
         """List an object that only Plone gets."""
@@ -69,12 +67,15 @@ class Listing:
         with target.open(METADATA) as stream:
             stream.write(b'{\n"__version__": "1.0.0",\n"relations": []')
             for key, spool in self._parts.items():
+                # Plone's importer reads constraints here, though its exporter never writes the key.
+                if key == leftovers.CONSTRAINTS and spool.is_empty:
+                    continue
                 stream.write(f',\n"{key}": '.encode())
                 spool.copy_to(stream)
             stream.write(b"\n}\n")
         with target.open(RELATIONS) as stream:
             self._relations.copy_to(stream)
-        if self._has_portlets:
+        if not self._portlets.is_empty:
             with target.open(leftovers.PORTLET_FILE) as stream:
                 self._portlets.copy_to(stream)
 

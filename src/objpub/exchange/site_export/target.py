@@ -49,6 +49,10 @@ class Spool:
     def close(self) -> None:
         self._file.close()
 
+    @property
+    def is_empty(self) -> bool:
+        return not self._file.tell()
+
     def add(self, *parts: Any) -> None:
         """Append an item, or a key and its value."""
         lead = b",\n  " if self._file.tell() else b"\n  "

@@ -93,7 +93,7 @@ def read_entries(source: Source, name: str, shape: Any, take: Callable[[Any, Any
     found: Iterable[tuple[Any, Any]]
     found = enumerate(source.items(name)) if is_list else source.pairs(name, "")
     for key, value in found:
-        where = f"entry {key + 1 if is_list else shown(key)}"
+        where = f"entry {shown(key) if isinstance(key, str) else key + 1}"
         try:
             require_shape(
                 value, shape[0] if is_list else shape.get(str, shape.get(key, object)), where

@@ -10,6 +10,7 @@ from objpub.runtime.visit import Visit
 from objpub.security.policy import ruling_state
 from objpub.security.roles import ANONYMOUS
 
+_TYPES = ("Collection", "Document", "Event", "File", "Folder", "Image", "Link", "News Item")
 _VIEWING = frozenset({"View", "Access contents information"})
 # Plone's importer stops at a permission that its site lacks, so it gets only those of every site.
 _IN_EVERY_PLONE = _VIEWING | {
@@ -22,15 +23,12 @@ _IN_EVERY_PLONE = _VIEWING | {
     "Request review", "Review comments", "Review portal content", "Set own password",
     "Set own properties", "Sharing page: Delegate roles", "Show Toolbar", "WebDAV access",
     "plone.resource: Export ZIP file", "plone.resourceeditor: Manage Sources",
-    *(
-        f"plone.app.contenttypes: Add {name}"
-        for name in ("Collection", "Document", "Event", "File", "Folder", "Image", "Link", "News Item")
-    ),
+    *(f"plone.app.contenttypes: Add {name}" for name in _TYPES),
 }  # fmt: skip
 
 
 def kept_permissions(visit: Visit, content: Content, destination: Destination) -> dict[str, Any]:
-    """Return an object's permissions from Plone, less those that no longer hold or may not exist."""
+    """Return an object's permissions from Plone, less those that are outdated or an add-on's."""
     found = {}
     for name, setting in leftovers.of(content).get(leftovers.PERMISSIONS, {}).items():
         if name not in _IN_EVERY_PLONE:
