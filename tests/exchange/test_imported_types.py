@@ -1,4 +1,5 @@
 import io
+import re
 from contextlib import closing
 
 import pytest
@@ -12,6 +13,7 @@ from objpub.errors import Invalid
 from objpub.exchange.site_export.exporter import export_site
 from objpub.exchange.site_import.importer import import_export
 from objpub.exchange.site_import.report import Report
+from objpub.exchange.site_import.source_options import SourceOptions
 from objpub.runtime.visit import system_visit
 
 BLOBS = {"1/a.png": picture(), "1/a.txt": b"confidential"}
@@ -58,12 +60,14 @@ RELATIONS = [
 
 @pytest.fixture
 def load(site, tmp_path_factory):
-    def load(items, public=(), relations=(), into=site, **metadata):
+    def load(items, public=(), relations=(), into=site, old_urls=(), **metadata):
         path = items
         if isinstance(items, list):
             path = write_export(tmp_path_factory.mktemp("x"), items, BLOBS, relations, **metadata)
         with system_visit(into.wsgi.registry.objpub) as visit, closing(Report()) as report:
-            import_export(visit, path, report, quietly, public=public)
+            import_export(
+                visit, path, report, quietly, public=public, reading=SourceOptions(None, old_urls)
+            )
             return "\n".join(report.lines())
 
     return load
@@ -196,6 +200,33 @@ def test_text_types_history_and_working_copies(load, admin, anonymous):
     assert admin.get(uid(8))["imported_workflow_history"] == [1]
     editor.patch("/copy_of_page/@workingcopy")
     assert anonymous.get(uid(4))["title"] == "Draft"
+
+
+def test_links_to_the_old_server_and_its_views_are_mended(load, anonymous):
+    sources = [
+        "http://backend:8080/Plone/pics/a.png/@@images/image/thumb",
+        "https://www.example.org/pics/a.png",
+        "/Plone/pics/a.png/image_preview",
+        "pics/a.png/image",
+        f"../resolveuid/{uid(2)}/@@images/4f3a2b1c-0000-4000-8000-123456789abc.png",
+        f"resolveuid/{uid(2)}/@@images/image-800-{'a' * 32}.png",
+    ]
+    others = ["https://elsewhere.example/Plone/pics/a.png", "http://localhost:8080/Plone/gone"]
+    text = "".join(f'<img src="{each}">' for each in (*sources, *others))
+    block = {"@type": "image", "url": "http://host.docker.internal:8080/Plone/pics/a.png"}
+    items = [
+        exported("/pics", "Folder", 1),
+        exported("/pics/a.png", "Image", 2, review_state=None, image=PNG),
+        exported("/pics/page", "Document", 3, text=rich(text)),
+        exported("/blocks", "Document", 4, blocks={"a": block}, blocks_layout={"items": ["a"]}),
+    ]
+    assert "now lead to this site (2)" in load(items, old_urls=("https://www.example.org",))
+    served = re.findall('src="([^"]+)"', anonymous.get(uid(3))["text"])
+    assert served[len(sources) :] == others
+    for url in served[: len(sources)]:
+        assert url.startswith("http://localhost/Plone/pics/a.png/@@")
+        assert anonymous.http.get(url).content_type == "image/png"
+    assert Rest(anonymous).get("/blocks")["blocks"]["a"]["image_scales"]
 
 
 def test_the_stand_ins_of_the_first_release_become_the_real_type(load, site, admin, anonymous):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from objpub.exchange.site_import import site_language, states
 from objpub.exchange.site_import.features import Features
+from objpub.exchange.site_import.link_repair import LinkRepair
 from objpub.exchange.site_import.local_types import LocalTypes
 from objpub.exchange.site_import.numbering import Numbering
 from objpub.exchange.site_import.objects import ObjectWriter
@@ -55,7 +56,8 @@ def import_export(
         language = language or site_language.from_roots(source, plan) or _LANGUAGE
         report.keep()
         types = LocalTypes(visit, report, plan.survey.types(is_our_own=source.is_our_own), public)
-        writer = ObjectWriter(visit, source, plan, report, language, own, state_map, types)
+        repair = LinkRepair(plan, report, reading.old_urls if reading else ())
+        writer = ObjectWriter(visit, source, plan, report, language, own, state_map, types, repair)
         plan.fill_gaps(writer.uid_at)
         for batch in _batches(visit, plan):
             for place in batch:

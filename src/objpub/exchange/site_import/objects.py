@@ -13,6 +13,7 @@ from objpub.content.types import ContentType
 from objpub.errors import Conflict
 from objpub.exchange.site_import import details
 from objpub.exchange.site_import.items import Item
+from objpub.exchange.site_import.link_repair import LinkRepair
 from objpub.exchange.site_import.local_types import LocalTypes
 from objpub.exchange.site_import.own_parts import OwnParts
 from objpub.exchange.site_import.plan import TIES, Place, Plan
@@ -42,6 +43,7 @@ class ObjectWriter:
         own: OwnParts,
         state_map: StateMap,
         types: LocalTypes,
+        link_repair: LinkRepair,
     ) -> None:
         self._visit = visit
         self._by_uid = visit.repository.by_uid
@@ -52,6 +54,7 @@ class ObjectWriter:
         self._visibility = Visibility(visit.app.workflows, source, plan, report, state_map)
         self._own = own
         self._types = types
+        self._link_repair = link_repair
         self.working_copies = WorkingCopies(visit, plan, report)
         self._created = BitMap()
 
@@ -75,6 +78,7 @@ class ObjectWriter:
                 self._put(place, None, self._visit.types["Folder"]).title = place.name
             return
         item = Item.read(self._source, place.file)
+        self._link_repair.apply(item)
         is_new = content is None
         kept: dict[str, Any] = {}
         if item.names:

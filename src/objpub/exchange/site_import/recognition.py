@@ -85,6 +85,5 @@ def _plone_export(files: FolderFiles | ZipFiles, path: Path) -> ExportFiles | No
 
 
 def _refuse_options(options: SourceOptions) -> None:
-    for name, value in (("--blobs", options.blobs), ("--old-url", options.old_urls)):
-        if value:
-            raise Invalid("is for collective.exportimport's format, which this is not", name)
+    if options.blobs:
+        raise Invalid("is for collective.exportimport's format, which this is not", "--blobs")

@@ -102,6 +102,7 @@ class Note(Enum):
     CHOICE_TITLES = "Choices whose titles were left out, so that their tokens show"
     REMOVED_FIELD = "Fields that were removed in the type's settings, left out"
     EMPTY_FIELD = "Fields that the type lacks and no object uses, left out"
+    MENDED_LINKS = "Objects whose links to the old server now lead to this site"
     WORKING_COPY = "Working copies, which are private"
     MAPPED_UID = "UIDs that were not 32 hex digits"
     SET_ASIDE = "Values that did not fit their field, and were kept under another name"

@@ -6,7 +6,7 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class SourceOptions:
-    """The options for reading an export of collective.exportimport's."""
+    """The options for reading an export."""
 
     # The folder that blob paths start in, such as the old site's blobstorage.
     blobs: Path | None = None

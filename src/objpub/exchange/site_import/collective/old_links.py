@@ -6,10 +6,9 @@ Plone 4 and 5. A link whose target is not in the export is left as it is.
 
 import html
 import re
-from typing import Any
+from typing import Any, Protocol
 
 from objpub.content.references import BY_UID, view_of
-from objpub.exchange.site_import.collective.converted import ConvertedFiles
 from objpub.exchange.site_import.collective.old_site import OldSite, Steps, path_key, split_url
 from objpub.exchange.site_import.plone_format import SITE_ROOT
 
@@ -27,13 +26,23 @@ _PAGE_VIEW = re.compile(
 _STORED_SCALE = re.compile(r"[0-9a-f-]{32,36}(?:\.\w+)?")
 _FILE_FIELDS = ("file", "image")
 # The keys under which blocks have URLs.
-_URL_KEYS = frozenset({"@id", "href", "url"})
+_URL_KEYS = frozenset({"@id", "href", "preview_image", "url"})
+
+
+class Paths(Protocol):
+    """What an export has at each path below the site."""
+
+    def uid_at(self, path: str) -> str | None: ...
+
+    def has_path(self, path: str) -> bool: ...
+
+    def is_redirected(self, path: str) -> bool: ...
 
 
 class OldLinks:
     """The rewriter of the links in one export."""
 
-    def __init__(self, site: OldSite, files: ConvertedFiles) -> None:
+    def __init__(self, site: OldSite, files: Paths) -> None:
         self._site = site
         self._files = files
 
