@@ -45,6 +45,12 @@ _SHEET_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
     help="What a state of the exported site means, such as blog:live=published; repeatable.",
 )
 @click.option(
+    "--public",
+    metavar="TYPE[:FIELD]",
+    multiple=True,
+    help="Let visitors read a custom field, or all those of a type; repeatable.",
+)
+@click.option(
     "--blobs",
     type=click.Path(exists=True, file_okay=False, path_type=Path),
     help="The old site's blobstorage, for collective.exportimport's blob paths.",
@@ -54,7 +60,7 @@ _SHEET_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
     "old_urls",
     metavar="URL",
     multiple=True,
-    help="An address of the old site, for collective.exportimport's paths and links; repeatable.",
+    help="An address of the old site, so that links to it lead here; repeatable.",
 )
 @click.option("--type", "type_name", help="Read a sheet, and make each row an object of this type.")
 @click.option(
@@ -79,6 +85,7 @@ def import_command(
     path: Path,
     language: str | None,
     state_rules: tuple[str, ...],
+    public: tuple[str, ...],
     blobs: Path | None,
     old_urls: tuple[str, ...],
     type_name: str | None,
@@ -99,6 +106,8 @@ def import_command(
         raise click.UsageError("--state is for an export. Give a sheet a column `transition`.")
     if (type_name or is_calendar) and (blobs or old_urls):
         raise click.UsageError(f"{'--blobs' if blobs else '--old-url'} is for a site's export.")
+    if (type_name or is_calendar) and public:
+        raise click.UsageError("--public is for a site's export.")
     if report_file:
         _require_savable(report_file, path)
     configuration.app |= SMALL_CACHE
@@ -114,7 +123,14 @@ def import_command(
                 reading = SourceOptions(blobs, old_urls)
                 with progress_bars() as progress, calmer_collector():
                     import_export(
-                        visit, path, report, progress, language, state_rules, reading=reading
+                        visit,
+                        path,
+                        report,
+                        progress,
+                        language,
+                        state_rules,
+                        reading=reading,
+                        public=public,
                     )
                 summary = report.summary()
                 lines = summary.lines()
