@@ -36,7 +36,8 @@ def test_each_request_succeeds(tmp_path):
                 env=environment,
             )
             assert done.returncode == 0, (page, done.stdout, done.stderr)
-            answers = [json.loads(line) for line in done.stdout.splitlines()]
+            # A 204 has no body.
+            answers = [json.loads(line or "{}") for line in done.stdout.splitlines()]
             assert len(answers) == block.count("curl "), page
             assert not [a for a in answers if a.get("status") == "ko" or a.get("count") == 0], page
     finally:

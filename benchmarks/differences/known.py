@@ -356,9 +356,13 @@ EDITING = [
         _only_objpub(_ACTIONS, "*.object_buttons(iterate_checkout)"),
     ),
     Known(
-        "URLs are valid: a space in an `@id` is `%20`, and no action's URL starts with a space.",
+        "An action's `url` is that of the endpoint which does its job, except in the footer.",
+        "Plone names views of its classic pages, which objpub lacks. Volto goes by the ids.",
+        _worded(_ACTIONS, "*.object(*).url|*.object_buttons(*).url|*.user(*).url"),
+    ),
+    Known(
+        "URLs are valid: a space in an `@id` is `%20`.",
         "Clients follow them.",
-        Scope(_ACTIONS, "*.object_buttons(redirection).url", '" http*', '"http*'),
         Scope("admin GET /@roles*|admin GET /@groups*", "body(Site Admin*).@id", "* *", "*%20*"),
     ),
     Known(

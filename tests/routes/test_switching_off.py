@@ -14,7 +14,8 @@ from objpub.testing import Client
 
 API = "http://localhost/Plone/@@API"
 FAMILIES = ("plone", "bedita", "photon", "jbackend")
-URL = re.compile(r'http://localhost/[^\s"<>\\]*')
+# A whole JSON value, or a part of a text. Volto needs the space in the `@id` of "News Item".
+URL = re.compile(r'(?<=")http://localhost/[^"<>\\]*(?=")|http://localhost/[^\s"<>\\]*')
 FORUM_TYPES = {"Forum", "Topic", "Message"}
 PACKAGE_TYPES = {"Package", "Package Group"}
 STARTS = {
@@ -50,7 +51,7 @@ def crawl(http, starts):
             if response.location:
                 pending.append(response.location)
             elif response.content_type == "application/json":
-                pending += URL.findall(response.text)
+                pending += [each.replace(" ", "%20") for each in URL.findall(response.text)]
     return seen
 
 

@@ -56,7 +56,7 @@ class Route:
 
 def route(
     rules: str | Iterable[str],
-    endpoint: str | None = None,
+    endpoint: str | Callable[[str], str] | None = None,
     methods: Iterable[str] = ("GET",),
     *,
     family: str | None = None,
@@ -64,14 +64,17 @@ def route(
     always_writes: bool = False,
     openapi: Mapping[str, Any] | None = None,
 ) -> Callable[[Handler], Handler]:
-    """Mark a function as a route. Nothing is registered until ZCML names its module."""
+    """Mark a function as a route. Nothing is registered until ZCML names its module.
+
+    `endpoint` is the name of all the rules, or a function that names each.
+    """
     verbs = tuple(verb.upper() for verb in ([methods] if isinstance(methods, str) else methods))
     paths = ["/" + rule.strip("/") for rule in ([rules] if isinstance(rules, str) else rules)]
 
     def decorate(handler: Handler) -> Handler:
-        name = endpoint or handler.__name__
+        name_of = endpoint if callable(endpoint) else lambda _: endpoint or handler.__name__
         found = [
-            Route(path, name, verbs, handler, family, read_only, openapi, always_writes)
+            Route(path, name_of(path), verbs, handler, family, read_only, openapi, always_writes)
             for path in paths
         ]
         venusian.attach(handler, lambda scanner, *_: scanner.add(found), VENUSIAN_CATEGORY)

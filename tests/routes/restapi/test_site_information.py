@@ -27,16 +27,28 @@ def test_actions_are_those_that_the_user_may_take(site, admin, manager, visitor)
     assert action_ids(editor, "/folder/link") >= editing | buttons | {"cut", "delete"}
 
     (tabs,) = editor.get("/folder/link/@actions?categories:list=object").values()
-    assert {each["id"]: each["url"] for each in tabs}[
-        "folderContents"
-    ] == f"{SITE}/folder/folder_contents"
+    assert {each["id"]: each["url"] for each in tabs}["folderContents"] == f"{SITE}/folder"
     page = manager.get("/folder/closed?expand=actions")["@components"]["actions"]
     assert page == manager.get("/folder/closed/@actions")
-    assert f"{SITE}/folder/closed/folder_contents" in [each["url"] for each in page["object"]]
+    assert f"{SITE}/folder/closed/@history" in [each["url"] for each in page["object"]]
     manager.post("/folder/link/@lock")
     assert action_ids(editor, "/folder/link").isdisjoint({"edit", "cut", "delete", "rename"})
     manager.patch("/@controlpanels/security", {"enable_self_reg": True})
     assert "join" in action_ids(visitor, "")
+
+
+def test_the_pages_of_the_footer_lead_somewhere(objpub_start):
+    admin = objpub_start().admin
+    sitemap, contact = (each["url"] for each in Rest(admin).get("/@actions")["site_actions"])
+    assert "<urlset" in admin.http.get(sitemap).follow().text
+    assert admin.http.get(contact).location == f"{SITE}/@email-notification"
+
+    admin = objpub_start(**{"accounts.frontend_url": "https://example.org"}).admin
+    assert admin.http.get(contact).location == "https://example.org/contact-form"
+    page = admin.create("document", id="sitemap")
+    assert admin.get(sitemap)["uid"] == page["uid"]
+    admin.post(f"update/{page['uid']}", {"id": "overview"})
+    assert admin.http.get(sitemap, status=301).location == f"{SITE}/overview"
 
 
 def test_the_system_says_what_is_true(site, admin, manager):

@@ -47,8 +47,11 @@ def endpoint(
         operation[OPEN_PARAMETERS] = True
     if not needs_view:
         operation[NEEDS_NO_VIEW] = True
-    first_rule = rules if isinstance(rules, str) else next(iter(rules))
-    name = f"objpub.restapi {method} {first_rule}"
+
+    def name(rule: str) -> str:
+        # Each rule has a name of its own, so that `url_for` can build any of them.
+        return f"objpub.restapi {method} {rule}"
+
     return route(rules, name, method, family=RESTAPI_FAMILY, read_only=read_only, openapi=operation)
 
 

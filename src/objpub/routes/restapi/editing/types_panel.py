@@ -158,6 +158,11 @@ def _schema(visit: Visit, settings: Mapping[str, Any]) -> Schema:
     properties = {name: schemas.of(field, name) for name, field in {**settings, **switches}.items()}
     if _FILTER in properties:
         properties[_FILTER] |= choices(_FILTERS)
+    for each in properties.values():
+        choice = each.get("items", each)
+        if "choices" in choice:
+            # @sources answers only for the fields of content.
+            choice.pop("vocabulary", None)
     return {
         "fieldsets": [
             {"behavior": "plone", "fields": list(settings), "id": "default", "title": "Default"},

@@ -11,7 +11,7 @@ from objpub.publishing.request import Request
 from objpub.routes.restapi.editing.locks import is_locked_against_user
 from objpub.routes.restapi.editing.working_copies import open_steps
 from objpub.routes.restapi.endpoints import endpoint
-from objpub.routes.restapi.urls import url_of
+from objpub.routes.restapi.urls import endpoint_url, url_of
 from objpub.security.roles import ADD, DELETE, EDIT, REVIEW, SHARE
 from objpub.services.content import moving
 from objpub.services.preferences.changing import is_administrator
@@ -69,6 +69,10 @@ class Subject:
         return url_of(self.request, self.folder)
 
     @property
+    def account_url(self) -> str:
+        return endpoint_url(self.request, None, "@users", self.visit.security.principal.name)
+
+    @property
     def works_in_folder(self) -> bool:
         permissions = (EDIT, ADD, DELETE, REVIEW) if self.is_signed_in else ()
         return any(self.can(each, self.folder) for each in permissions)
@@ -85,7 +89,8 @@ class Action:
     id: str
     title: str
     icon: str
-    # What follows the URL in the Subject's attribute `base`. It is the path that Plone gives.
+    # What follows the URL in the Subject's attribute `base`. It names the endpoint that does the
+    # job, as the views that Plone names belong to its classic pages.
     path: str
     is_available: Condition = lambda _: True
     base: str = "url"
@@ -99,11 +104,11 @@ def _button(name: str, title: str, path: str, is_available: Condition) -> Action
     return Action("object_buttons", name, title, f"plone-{name}", path, is_available)
 
 
-def _working_copy_step(name: str, title: str, icon: str, path: str) -> Action:
+def _working_copy_step(name: str, title: str, icon: str) -> Action:
     def is_available(it: Subject) -> bool:
         return name in it.working_copy_steps
 
-    return Action("object_buttons", f"iterate_{name}", title, icon, path, is_available)
+    return Action("object_buttons", f"iterate_{name}", title, icon, "/@workingcopy", is_available)
 
 
 def _personal(name: str, title: str, icon: str, path: str, is_available: Condition) -> Action:
@@ -116,52 +121,48 @@ def _may_register(it: Subject) -> bool:
 
 ACTIONS = (
     _tab("view", "View", ""),
-    _tab("edit", "Edit", "/edit", lambda it: it.may_edit and not it.is_locked),
-    _tab(
-        "folderContents",
-        "Contents",
-        "/folder_contents",
-        lambda it: it.works_in_folder,
-        "folder_url",
-    ),
-    _tab("history", "History", "/@@historyview", lambda it: it.may_edit),
-    _tab("local_roles", "Sharing", "/@@sharing", lambda it: it.can(SHARE), icon="sharing"),
-    _button("cut", "Cut", "/object_cut", lambda it: it.may_remove),
-    _button("copy", "Copy", "/object_copy", lambda it: it.is_signed_in and not it.is_site),
-    _button("delete", "Delete", "/delete_confirmation", lambda it: it.may_remove),
-    _button("rename", "Rename", "/object_rename", lambda it: it.may_rename),
+    _tab("edit", "Edit", "", lambda it: it.may_edit and not it.is_locked),
+    _tab("folderContents", "Contents", "", lambda it: it.works_in_folder, "folder_url"),
+    _tab("history", "History", "/@history", lambda it: it.may_edit),
+    _tab("local_roles", "Sharing", "/@sharing", lambda it: it.can(SHARE), icon="sharing"),
+    _button("cut", "Cut", "", lambda it: it.may_remove),
+    _button("copy", "Copy", "", lambda it: it.is_signed_in and not it.is_site),
+    _button("delete", "Delete", "", lambda it: it.may_remove),
+    _button("rename", "Rename", "", lambda it: it.may_rename),
     _button(
         "redirection",
         "URL Management",
-        "/@@manage-aliases",
+        "/@aliases",
         lambda it: it.may_edit and not it.is_site,
     ),
-    _working_copy_step("checkin", "Check in", "box-arrow-in-up-right", "/@@content-checkin"),
-    _working_copy_step("checkout", "Check out", "box-arrow-down-left", "/@@content-checkout"),
-    _working_copy_step(
-        "checkout_cancel",
-        "Cancel check-out",
-        "arrow-counterclockwise",
-        "/@@content-cancel-checkout",
-    ),
+    _working_copy_step("checkin", "Check in", "box-arrow-in-up-right"),
+    _working_copy_step("checkout", "Check out", "box-arrow-down-left"),
+    _working_copy_step("checkout_cancel", "Cancel check-out", "arrow-counterclockwise"),
     Action("portal_tabs", "index_html", "Home", "plone-home", "", base="site_url"),
+    # Volto's footer links to these two, which are pages of its own.
     Action("site_actions", "sitemap", "Site Map", "plone-sitemap", "/sitemap", base="site_url"),
     Action(
         "site_actions", "contact", "Contact", "plone-contact-info", "/contact-form", base="site_url"
     ),
-    _personal(
-        "preferences", "Preferences", "user", "/@@personal-preferences", lambda it: it.is_signed_in
+    Action(
+        "user",
+        "preferences",
+        "Preferences",
+        "plone-user",
+        "",
+        lambda it: it.is_signed_in,
+        "account_url",
     ),
-    _personal("login", "Log in", "login", "/login", lambda it: not it.is_signed_in),
-    _personal("join", "Register", "register", "/@@register", _may_register),
+    _personal("login", "Log in", "login", "/@login", lambda it: not it.is_signed_in),
+    _personal("join", "Register", "register", "/@users", _may_register),
     _personal(
         "plone_setup",
         "Site Setup",
         "controlpanel",
-        "/@@overview-controlpanel",
+        "/@controlpanels",
         lambda it: is_administrator(it.visit),
     ),
-    _personal("logout", "Log out", "logout", "/logout", lambda it: it.is_signed_in),
+    _personal("logout", "Log out", "logout", "/@logout", lambda it: it.is_signed_in),
 )
 _ACTION = record(dict.fromkeys(("icon", "id", "title", "url"), TEXT), "icon", "id", "title", "url")
 
