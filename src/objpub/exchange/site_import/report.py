@@ -39,7 +39,7 @@ class Note(Enum):
     )
     MISSING_BLOB = (
         "Missing files; the objects were kept without them",
-        "Add the files to the export and import again, or upload them.",
+        "Add them to the export, or name their folder with --blobs, and import again.",
     )
     FILE_LEFT_OUT = (
         "Files whose bytes could not be taken from the export",

@@ -141,7 +141,7 @@ class ValueWriter:
         # An earlier import may have kept it, while the type had no such field.
         earlier = content.imported_fields.get(key) or content.imported_fields.get(exported)
         if not self._source.exists(file):
-            self._report.note(Note.MISSING_BLOB, f"{item.path}: {file}")
+            self._report.note(Note.MISSING_BLOB, f"{item.path}: {self._source.label(file)}")
             if not isinstance(earlier, StoredFile):
                 return {}
             is_adopted = is_field and not manager.get(name) and _adopt(manager, name, earlier)

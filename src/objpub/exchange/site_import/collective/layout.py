@@ -56,7 +56,7 @@ def of_folder(files: FolderFiles | ZipFiles, path: Path) -> Layout:
     if isinstance(files, ZipFiles):
         files.prefix = _shared_folder(files.names())
     names = []
-    blob_starts = set()
+    blob_starts: set[str] = set()
     others = []
     for name in files.names():
         if BLOB_FOLDER.search(name):
