@@ -71,11 +71,11 @@ def import_export(
         commit(begin)
         plone.people.write(commit, progress)
 
-        def link(place: Place) -> None:
-            writer.link(place)
+        def write(place: Place) -> None:
+            writer.write(place)
             plone.write_leftovers(place)
 
-        stages = {"Importing": writer.write, "Linking": link}
+        stages = {"Importing": write, "Linking": writer.link}
         if plan.has_guests:
             stages["Ordering"] = writer.order_guests
         for stage, step in stages.items():

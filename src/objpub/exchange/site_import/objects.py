@@ -107,10 +107,15 @@ class ObjectWriter:
             recording.arrived_edited(content)
 
     def link(self, place: Place) -> None:
-        content = self._by_uid(place.uid)
-        if place.file is not None and content is not None:
-            with self._recorded(content, content.docid in self._created):
-                self._link(place, content)
+        repository = self._visit.repository
+        docid = repository.docids.get(place.uid)
+        if place.file is None or docid is None:
+            return
+        is_new = docid in self._created
+        # Most new objects are complete already, and need not be loaded again.
+        if not is_new or self._has_relations(place) or not repository.catalog.links.is_bound(docid):
+            with self._recorded(repository.objects[docid], is_new):
+                self._link(place, repository.objects[docid])
 
     def follow_old_addresses(self, place: Place) -> None:
         """Bind the links that only the export's redirects, which come last, lead to a target."""
@@ -119,6 +124,11 @@ class ObjectWriter:
 
     def _recorded(self, content: Content, is_new: bool) -> AbstractContextManager[None]:
         return nullcontext() if is_new else recording.overwriting(self._visit, content)
+
+    def _has_relations(self, place: Place) -> bool:
+        names = self._plan.links(place.uid)
+        is_stored = any(name not in DERIVED_RELATIONS for name in names)
+        return is_stored or bool(self._plan.fact(place.uid, TIES))
 
     def _link(self, place: Place, content: Content) -> None:
         repository = self._visit.repository
