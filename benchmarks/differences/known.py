@@ -456,6 +456,7 @@ SITE = [
         _only_objpub(_PANELS, "body.schema.required(allowed_sizes)"),
         _only_plone(_PANELS, _each("body.schema.required({})", "smtp_host", "email_from_name")),
         _only_plone(_PANELS, "body.schema.properties.sort_*on.vocabulary"),
+        _only_plone(_TYPES_PANEL, "body.schema.properties.filter_content_types.vocabulary"),
         _only_plone(_PANELS, "body.schema.properties.default_language.widgetOptions"),
         Scope(_PANELS, "body.schema.properties.allowed_sizes.uniqueItems", "false", "true"),
         Scope(_PANELS, "body.schema.properties.*.factory", '"List"', '"Tuple"'),

@@ -176,3 +176,28 @@ def test_the_home_page_gets_a_page_as_its_working_copy(site, admin, anonymous):
     assert answer["warnings"] == ["Skipped table_of_contents, as the original has no such field"]
     assert (anonymous.get("0")["title"], ids(admin)) == ("New", [])
     assert admin.get("history/0")["items"][0]["note"] == "Spring"
+
+
+def test_a_copy_takes_nothing_that_its_check_in_would_lose(admin):
+    rest = Rest(admin)
+    rest.patch("/@controlpanels/language", {"available_languages": ["en", "de"]})
+    rest.patch("/@controlpanels/discussion", {"globally_enabled": True})
+    page = rest.add("/en", id="page", allow_discussion=True, publish=True)
+    german = rest.add("/de", id="seite", publish=True)
+    rest.post("/en/page/@comments", {"text": "Kept"}, 204)
+    copy = rest.post("/en/page/@workingcopy", status=201)["@id"]
+
+    assert not rest.get(f"{copy}/@comments")["permissions"]["can_reply"]
+    assert "working copy" in rest.post(f"{copy}/@comments", {"text": "Lost"}, 409)["message"]
+    for one, other in ((copy, german["@id"]), (german["@id"], copy)):
+        refusal = rest.post(f"{one}/@translations", {"id": other}, 400)
+        assert "working copy" in refusal["error"]["message"]
+    rest.post("/de", {"@type": "Document", "title": "Neu", "translation_of": copy}, 400)
+    assert rest.get("/de/@search?Title=Neu")["items_total"] == 0
+
+    rest.post("/en/page/@translations", {"id": german["@id"]}, 201)
+    rest.patch(f"{copy}/@workingcopy")
+    assert rest.get("/en/page/@translations")["items"][0]["@id"] == german["@id"]
+    assert admin.get(page["UID"])["total_comments"] == 1
+    rest.patch("/@controlpanels/discussion", {"globally_enabled": False})
+    assert admin.get(page["UID"])["commentators"] == []

@@ -5,6 +5,7 @@ from bedita_client import Frontend
 from helpers import ids
 from jbackend_client import App, Builder
 from photon_client import Panel, field
+from restapi_client import Rest
 
 from objpub.runtime.visit import current_visit
 from objpub.services.content import search
@@ -85,3 +86,27 @@ def test_a_catalog_that_takes_only_plain_data_changes_no_answer(objpub_start):
     before = full_site.steady(full_site.answers(site, site.admin))
     site = objpub_start(ADAPTER.format("Strict"))
     assert full_site.steady(full_site.answers(site, site.admin)) == before
+
+
+def test_plone_restapi_lists_what_the_catalog_finds(objpub_start):
+    site = objpub_start(ADAPTER.format("Hiding"))
+    rest = Rest(site.admin)
+    rest.add(id="news", title="News")
+    for title in TITLES:
+        rest.add("/news", title=title, description="red fox", subjects=["wild"])
+    operation = "plone.app.querystring.operation."
+    criteria = [
+        {"i": "SearchableText", "o": f"{operation}string.contains", "v": "re fo"},
+        {"i": "path", "o": f"{operation}string.relativePath", "v": ".::1"},
+        {"i": "created", "o": f"{operation}date.largerThan", "v": "2001-01-01"},
+    ]
+    answers = {
+        "items": rest.get("/news"),
+        "search": rest.get("/news/@search?path.depth=1&is_folderish=1&show_inactive=0"),
+        "site search": rest.get("/@search?SearchableText=fox&use_site_search_settings=1"),
+        "criteria": rest.post("/news/@querystring-search", {"query": criteria}),
+        "menu": rest.get("/@navigation?expand.navigation.depth=2")["items"][1],
+        "section": rest.get("/news/@contextnavigation"),
+    }
+    titles = {key: sorted(each["title"] for each in answers[key]["items"]) for key in answers}
+    assert titles == {key: ["Alpha", "Delta", "Gamma"] for key in answers}

@@ -59,6 +59,8 @@ def comment_keys(visit: Visit, docid: int) -> dict[str, Any]:
     """Return the keys that sum up an object's public comments, or none if it has none."""
     if (stored := stored_totals(visit.repository.shelves).get(docid)) is None:
         return {}
+    if not visit.preferences.get("globally_enabled"):
+        return {}
     totals = CommentTotals(*stored)
     return {
         "commentators": totals.commentators,

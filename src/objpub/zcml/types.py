@@ -82,9 +82,9 @@ class TypeDirective:
                 check_permission(context, permission)
         if read and searchable:
             raise ValueError("A field with a read permission cannot be searchable")
-        shared = (name,) if language_independent else ()
         # A page's text and its blocks are two forms of one body.
         names = BODY_FIELDS if old.has_blocks and name in BODY_FIELDS else (name,)
+        shared = names if language_independent else ()
         self._type = replace(
             old,
             read_permissions={**old.read_permissions, **{each: read for each in names if read}},

@@ -183,3 +183,14 @@ def test_every_offered_criterion_works_and_shows_only_visible_values(orchard, ma
     fruit = [criterion("Subject", "selection.any", ["fruit"])]
     for name in offered["sortable_indexes"]:
         assert visitor.post("/@querystring-search", {"query": fruit, "sort_on": name})["items"]
+
+
+def test_criteria_and_their_words_are_limited(visitor):
+    def text(words):
+        return criterion("SearchableText", "string.contains", "a " * words)
+
+    visitor.post("/@querystring-search", {"query": [text(5)] * 100})
+    for rows, limit in (([text(1)] * 101, "100 criteria"), ([text(251)] * 2, "500 words")):
+        assert limit in visitor.post("/@querystring-search", {"query": rows}, 400)["message"]
+    spellings = "+".join(f"a{'.' * at}*" for at in range(501))
+    assert "500 words" in visitor.get(f"/@search?SearchableText={spellings}", 400)["message"]

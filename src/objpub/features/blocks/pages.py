@@ -6,9 +6,10 @@ from typing import Any
 from zope.interface import implementer
 
 from objpub.adapters.conversion import is_empty, safe_html, warn
-from objpub.adapters.data import may_read
+from objpub.adapters.data import json_value, may_read
 from objpub.adapters.link_mappers import RichTextMapper
 from objpub.adapters.link_targets import LinkResolver
+from objpub.adapters.stored_values import may_convert
 from objpub.adapters.text_sources import as_html, read_text
 from objpub.content import richtext
 from objpub.content.composed_body import (
@@ -17,7 +18,6 @@ from objpub.content.composed_body import (
     LAYOUT,
     TEXT,
     IComposedBody,
-    is_made_of_blocks,
 )
 from objpub.content.fields import RichText
 from objpub.content.markdown import MARKDOWN, source_of
@@ -27,9 +27,14 @@ from objpub.errors import Invalid
 from objpub.features.blocks import from_html, indexing
 from objpub.features.blocks.merging import merged
 from objpub.features.blocks.rendering import render
-from objpub.features.blocks.serving import BlockServer, Summarize, short_summary
+from objpub.features.blocks.serving import (
+    BlockServer,
+    Summarize,
+    short_summary,
+    summary_with_pictures,
+)
 from objpub.features.blocks.storing import stored_blocks, stored_layout
-from objpub.features.blocks.structure import Block, Blocks, ordered_ids, type_of
+from objpub.features.blocks.structure import Block, Blocks, mapping, ordered_ids, type_of
 from objpub.interfaces import IDataManager
 from objpub.parsing.scalars import named
 from objpub.runtime.visit import Visit, current_visit
@@ -45,20 +50,33 @@ def served_blocks(visit: Visit, page: Content, summarize: Summarize) -> dict[str
     if not may_read_body(visit, page):
         return {}
     blocks, layout = editable_blocks(page)
+    served = _served_by_addon(visit, page)
     return {
-        BLOCKS: BlockServer(visit, page, summarize).served(blocks),
+        BLOCKS: BlockServer(visit, page, summarize).served(blocks) if served is None else served,
         LAYOUT: {"items": [], **layout},
     }
 
 
+def _served_by_addon(visit: Visit, page: Content) -> Blocks | None:
+    """Return what an add-on's manager serves for a page's blocks, if that is not the usual."""
+    manager = visit.adapt(page, IDataManager)
+    is_own = hasattr(manager, "json_data") and may_convert(visit, page, manager, BLOCKS)
+    if not (is_own and (stored := _stored(page, BLOCKS))):
+        return None
+    served = mapping(manager.json_data(BLOCKS))
+    usual = BlockServer(visit, page, summary_with_pictures).served(stored)
+    return None if served in (usual, stored) else served
+
+
 def editable_blocks(page: Content) -> tuple[Blocks, dict[str, Any]]:
     """Return a page's stored blocks and layout, or else those that its other fields amount to."""
-    if is_made_of_blocks(page):
-        return page.field_value(BLOCKS), page.field_value(LAYOUT)
-    text = _stored_text(page)
+    layout = _stored(page, LAYOUT)
+    if blocks := _stored(page, BLOCKS):
+        return blocks, layout
+    text = _text_to_derive_from(page)
     has_image = bool(vars(page).get("image")) and "image" not in page.type_info.read_permissions
     if not (text or has_image or page.docid == SITE_DOCID):
-        return {}, page.field_value(LAYOUT)
+        return {}, layout
     current_visit().budget.hold_text(text)
     head: list[Block] = [{"@type": "title"}]
     head += [{"@type": "description"}] if vars(page).get("description") else []
@@ -89,9 +107,30 @@ def may_read_body(visit: Visit, page: Content) -> bool:
     return all(may_read(visit, page, name) for name in BODY_FIELDS)
 
 
+def _stored(page: Content, name: str) -> dict[str, Any]:
+    return mapping(current_visit().adapt(page, IDataManager).get(name))
+
+
 def _stored_text(page: Content) -> str:
-    text = page.field_value(TEXT) if isinstance(page.type_info.fields[TEXT], RichText) else ""
+    if not isinstance(page.type_info.fields[TEXT], RichText):
+        return ""
+    text = current_visit().adapt(page, IDataManager).get(TEXT)
     return text if isinstance(text, str) else ""
+
+
+def _text_to_derive_from(page: Content) -> str:
+    """Return a page's HTML with its links as they are stored.
+
+    An add-on's manager may keep it in another form, or hide it from this reader.
+    """
+    visit = current_visit()
+    manager = visit.adapt(page, IDataManager)
+    is_rich = isinstance(page.type_info.fields[TEXT], RichText)
+    if not (is_rich and may_convert(visit, page, manager, TEXT) and manager.get(TEXT)):
+        return _stored_text(page)
+    served = json_value(manager, TEXT)
+    stored = LinkResolver(visit, page.docid).stored
+    return RichTextMapper(None).map_links(served, stored) if isinstance(served, str) else ""
 
 
 @implementer(IComposedBody)
@@ -116,7 +155,7 @@ class ComposedBody:
 
     def values_to_write(self, values: Mapping[str, Any]) -> Mapping[str, Any]:
         has_blocks = BLOCKS in values or LAYOUT in values
-        is_composed = is_made_of_blocks(self._page)
+        is_composed = self._has_blocks()
         is_rich = isinstance(self._page.type_info.fields[TEXT], RichText)
         has_text = TEXT in values and is_rich
         has_both_forms = has_text if is_composed else has_blocks and (has_text or self._derives())
@@ -157,6 +196,9 @@ class ComposedBody:
             del warnings[warnings_before:]
         page.imported_fields = kept
 
+    def _has_blocks(self) -> bool:
+        return bool(_stored(self._page, BLOCKS))
+
     def _derives(self) -> bool:
         return bool(editable_blocks(self._page)[0])
 
@@ -176,7 +218,7 @@ class ComposedBody:
         is_same_layout = {"items": [], **layout} == {"items": [], **old_layout}
         if is_same_layout and (blocks == old_blocks or blocks == self._stored_again(old_blocks)):
             return None
-        if old_blocks and not is_made_of_blocks(self._page):
+        if old_blocks and not self._has_blocks():
             if BLOCKS not in values and not set(layout.get("items", ())) <= blocks.keys():
                 raise Invalid("names blocks that this page does not have; read it again", LAYOUT)
             if LAYOUT not in values and blocks.keys() != old_blocks.keys():
@@ -201,7 +243,10 @@ class ComposedBody:
             if self._comparable(markup) != self._comparable(rendered):
                 warn(f"Skipped {TEXT}: it is rendered from the {BLOCKS} that were sent with it")
         values = {BLOCKS: blocks, LAYOUT: layout}
-        if is_made_of_blocks(self._page) or not (old := _stored_text(self._page)):
+        old = self._visit.adapt(self._page, IDataManager).get(TEXT)
+        if self._has_blocks() or not (
+            old and isinstance(self._page.type_info.fields[TEXT], RichText)
+        ):
             return values
         if source_of(old):
             warn(f"Removed the Markdown source of {TEXT}, as {BLOCKS} have replaced it")
@@ -227,7 +272,7 @@ class ComposedBody:
         stored = _stored_text(self._page)
         if source_of(text) or named(TEXT, read_text, text)[1] == MARKDOWN:
             return (source_of(text) or read_text(text)[0]) != source_of(stored)
-        rendered = self.html() if is_made_of_blocks(self._page) else ""
+        rendered = self.html() if self._has_blocks() else ""
         served = [each for each in (rendered, stored) if each] or [""]
         return self._comparable(self._safe_html(text)) not in map(self._comparable, served)
 

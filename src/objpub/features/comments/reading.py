@@ -31,7 +31,7 @@ class Discussion:
 
     @cached_property
     def is_open(self) -> bool:
-        return takes_comments(self.visit, self.content)
+        return takes_comments(self.visit, self.content) and not self.content.is_provisional
 
     @property
     def may_reply(self) -> bool:

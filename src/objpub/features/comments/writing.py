@@ -42,6 +42,8 @@ def post(
     visit = discussion.visit
     conversation = discussion.conversation
     visit.transaction.require_writing()
+    if discussion.content.is_provisional:
+        raise Conflict("A working copy takes no comments, as they would be lost at its check-in")
     if not discussion.is_open:
         raise Forbidden("Discussion is not enabled for this content object")
     if not discussion.may_reply:

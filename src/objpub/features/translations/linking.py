@@ -92,6 +92,8 @@ def _require_linkable(visit: Visit, source: Content, translation: Content) -> No
     for each in (source, translation):
         if each is visit.site:
             raise Invalid("The site itself has no translations")
+        if each.is_provisional:
+            raise Invalid(f"{path_of(each)} is a working copy; translate or link its original")
         if not groups.language_of(visit, each.docid):
             raise Invalid(f"{path_of(each)} has no language, so it can have no translations")
     source_language = groups.language_of(visit, source.docid)

@@ -72,7 +72,7 @@ def _version(visit: Visit, content: Content, change: Change, state: str | None) 
         change.transitions,
         state,
         moves,
-        note=change.note,
+        note=change.note if may_read(visit, content, recording.CHANGE_NOTE) else "",
         comments=tuple(each.comment for each in events_of(change)),
         is_edit=change.is_edit,
     )

@@ -87,5 +87,7 @@ def _text_entry(entry: Any, all_prefixes: bool) -> Any:
         searches[-1] += f" {word}"
         if all_prefixes or word.endswith("*"):
             searches.append("")
-    with_words = [each.strip() for each in searches if words.spaced(each).strip()]
+    with_words = [each.strip() for each in dict.fromkeys(searches) if words.spaced(each).strip()]
+    if len(with_words) > words.MOST_QUERY_WORDS:
+        raise ValueError(f"has more than the limit of {words.MOST_QUERY_WORDS} words")
     return {"query": with_words, "operator": "and"} if len(with_words) > 1 else text

@@ -6,9 +6,10 @@ from functools import partial
 from typing import Any
 from urllib.parse import unquote
 
-from objpub.catalog import criteria
+from objpub.catalog import criteria, kinds
 from objpub.catalog.brains import Brain
 from objpub.catalog.definitions import AMONG
+from objpub.catalog.words import MOST_QUERY_WORDS
 from objpub.content.objects import Content
 from objpub.content.references import BY_UID
 from objpub.errors import Invalid, shown
@@ -24,6 +25,8 @@ from objpub.routes.restapi.places import context_brain
 from objpub.routes.restapi.summaries import METADATA_PARAMETER, SUMMARY_SCHEMA
 from objpub.runtime.visit import Visit
 from objpub.services.content import navigation
+
+MOST_CRITERIA = 100
 
 _KEYS = {
     "query": list_of(record({"i": TEXT, "o": TEXT, "v": {}}, "i", "o")) | {"minItems": 1},
@@ -70,6 +73,7 @@ def _search(request: Request, sent: Mapping[str, Any]) -> dict[str, Any]:
         raise Invalid("No query supplied")
     if not isinstance(rows, list) or not all(isinstance(row, Mapping) for row in rows):
         raise Invalid("must be a list of criteria, each with `i`, `o` and `v`", "query")
+    _require_bounded(visit, rows)
     for key in sorted(sent.keys() - _KEYS.keys() - _VOLTO_KEYS):
         visit.warnings.append(f"Skipped the unknown key {shown(key)}")
     query = named("query", _query, visit, context_brain(request), rows)
@@ -91,6 +95,17 @@ def _search(request: Request, sent: Mapping[str, Any]) -> dict[str, Any]:
         in_full=named("fullobjects", to_boolean, sent.get("fullobjects") or False),
         paging=paging,
     )
+
+
+def _require_bounded(visit: Visit, rows: list[Mapping[str, Any]]) -> None:
+    """Refuse criteria that would be too much work. Each word of a text is a search of its own."""
+    if len(rows) > MOST_CRITERIA:
+        raise Invalid(f"has more than the limit of {MOST_CRITERIA} criteria", "query")
+    indexes = visit.catalog.definitions.indexes.values()
+    of_text = [each.name for each in indexes if each.kind is kinds.TEXT]
+    texts = [str(row.get("v")) for row in rows if row.get("i") in of_text]
+    if sum(len(each.split()) for each in texts) > MOST_QUERY_WORDS:
+        raise Invalid(f"has more than the limit of {MOST_QUERY_WORDS} words", "query")
 
 
 def _query(visit: Visit, context: Brain, rows: list[Mapping[str, Any]]) -> Query:
