@@ -18,6 +18,7 @@ from objpub.exchange.site_export.for_plone.destination import Destination
 from objpub.exchange.site_export.for_plone.leftovers import kept_permissions
 from objpub.exchange.site_export.for_plone.objects import Translation
 from objpub.exchange.site_export.for_plone.placing import Placer
+from objpub.exchange.site_export.for_plone.side_files import fit_side_files
 from objpub.exchange.site_export.listing import Listing
 from objpub.exchange.site_export.objects import ObjectExport, plone_uid
 from objpub.exchange.site_export.target import Target, new_target
@@ -29,7 +30,6 @@ from objpub.runtime.visit import Visit
 from objpub.services.site import feature_data
 
 _IN_MEMORY = 250
-_REDIRECTS = "redirects.json"
 
 
 def export_site(
@@ -114,10 +114,7 @@ class _SiteExport:
         files: dict[str, Any] = {}
         for feature in self._features:
             files |= feature.export_files()
-        site_path = tree.path_of(self._visit.site)
-        if redirects := self._placer.redirects(site_path, files.get(_REDIRECTS, {})):
-            files[_REDIRECTS] = redirects
-        self._destination.note_files(files)
+        fit_side_files(self._visit, self._placer, self._destination, files)
         for name, data in files.items():
             self._target.write_json(name, data)
         for name, file in self._visit.store(leftovers.STORE).items():

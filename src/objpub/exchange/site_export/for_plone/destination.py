@@ -19,6 +19,9 @@ class Advice(Enum):
         "Pages with children, which only a Volto site can hold. For a classic site, export with "
         "--for classic"
     )
+    COMMENTS_BELOW_PAGE = (
+        "Objects below a page whose comments Plone gets only with --for classic or --for volto"
+    )
     FILE_WITHOUT_FIELD = (
         "Pictures and files that a classic site, a Volto site or both have no field for. "
         "--for classic and --for volto add them as objects"

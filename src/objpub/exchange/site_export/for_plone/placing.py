@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from pyroaring import BitMap
+
 from objpub.content import tree
 from objpub.content.composed_body import is_made_of_blocks
 from objpub.content.objects import Content
@@ -60,6 +62,8 @@ class Placer:
         self._lineage: list[Placement] = []
         # The new id of each renamed object, by its path below the site.
         self._renamed: dict[str, str] = {}
+        # The docids below pages, in an export that a classic site may be given all the same.
+        self.skipped_by_classic = BitMap()
 
     def place(self, content: Content, record: Json, files: list[str]) -> Placement:
         portal_type = self._type_for(content, record)
@@ -97,6 +101,9 @@ class Placer:
         while self._lineage[-1].content is not content.__parent__:
             self._lineage.pop()
         parent = self._lineage[-1]
+        is_below_page = parent.container_type in PAGES and self._destination.kind is None
+        if is_below_page or parent.content.docid in self.skipped_by_classic:
+            self.skipped_by_classic.add(content.docid)
         if ids.is_allowed(content.id, parent.container_type):
             return f"{parent.path}/{content.id}"
         path = parent.new_child_path(content.id)

@@ -9,6 +9,7 @@ from urllib.parse import quote
 from objpub.adapters.link_mappers import map_places
 from objpub.content.objects import SITE_UID
 from objpub.content.references import BY_UID
+from objpub.exchange.site_export.for_plone.recurrence import plone_recurrence
 
 Json = dict[str, Any]
 
@@ -139,6 +140,13 @@ def _link(value: Any) -> str | None:
     return f"${{portal_url}}/{url}" if url and url.startswith(BY_UID) else url
 
 
+def _recurrence(value: Any) -> str | None:
+    try:
+        return (text := _text(value)) and plone_recurrence(text)
+    except ValueError:
+        raise _Unfit from None
+
+
 def _count(value: Any) -> int:
     if type(value) is not int or value < 1:
         raise _Unfit
@@ -209,7 +217,8 @@ _FITTERS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(("blocks", "blocks_layout"), _required(_of_type(dict))),
     **dict.fromkeys(("relatedItems", "preview_image_link"), _relation),
     **dict.fromkeys(("limit", "item_count"), _count),
-    **dict.fromkeys(("recurrence", "rights"), _text),
+    "recurrence": _recurrence,
+    "rights": _text,
     "title": _required(_limited(_line, 1024)),
     "description": _limited(_text, 10_000),
     "language": _language,
@@ -226,4 +235,4 @@ _FITTERS: dict[str, Callable[[Any], Any]] = {
 # Plone reads these of every type.
 _ALWAYS = frozenset({"created", "modified", "language", "layout", _CONSTRAINTS})
 # Plone only has another spelling for these.
-_RESPELT = frozenset({"query", "remoteUrl"})
+_RESPELT = frozenset({"query", "recurrence", "remoteUrl"})
