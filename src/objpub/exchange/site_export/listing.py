@@ -48,10 +48,15 @@ class Listing:
         grants = {who: roles for who, roles in content.local_roles.items() if roles}
         blocked = {} if content.inherits_roles else {"block": 1}
         self._parts["local_roles"].add(uid, {"local_roles": grants, **blocked})
+        if shared := plone_object.shared_uid:
+            self._parts["local_roles"].add(shared, {"local_roles": grants, **blocked})
+            self._parts["local_permissions"].add(shared, plone_object.permissions)
         if (name := default_page_name(content)) in content:
-            self._add_default_page(uid, name, content[name].uid)
+            entry = {"default_page": name, "default_page_uuid": content[name].uid}
+            self._parts["default_page"].add(uid, entry)
         elif page := plone_object.default_page:
-            self._add_default_page(uid, page.record["id"], page.record["UID"])
+            # Plone goes by the uid. Our own import goes by the name, and must not see this page.
+            self._parts["default_page"].add(uid, {"default_page_uuid": page.record["UID"]})
         kept = leftovers.of(content)
         if constraints := kept.get(leftovers.CONSTRAINTS):
             self._parts[leftovers.CONSTRAINTS].add(uid, constraints)
@@ -87,6 +92,3 @@ class Listing:
         for name, target in plone_object.relations:
             self.add_relation({"from_attribute": name, "from_uuid": uid, "to_uuid": target})
         return str(uid)
-
-    def _add_default_page(self, uid: str, name: str, page_uid: str) -> None:
-        self._parts["default_page"].add(uid, {"default_page": name, "default_page_uuid": page_uid})

@@ -31,6 +31,7 @@ def _group(group: Json, destination: Destination) -> Json:
 
 def _member(accounts: Accounts, member: Json, destination: Destination) -> Json:
     name = member["username"]
+    destination.advise(Advice.NO_PASSWORD, name)
     changes: Json = {"roles": _roles(name, member, destination)}
     # Plone's importer does not put groups into groups.
     outer = [each.name for each in accounts.enclosing_groups(member["groups"])]

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+from urllib.parse import quote
 from uuid import NAMESPACE_URL, uuid5
 
 import orjson
@@ -22,6 +23,8 @@ from objpub.content.composed_body import (
 )
 from objpub.content.objects import SITE_UID, Content
 from objpub.content.references import BY_UID
+from objpub.exchange.site_export.for_plone.destination import Destination
+from objpub.exchange.site_export.for_plone.shared_assets import has_shared_assets, shared_uid
 from objpub.runtime.visit import Visit
 from objpub.security.roles import NOBODY
 
@@ -30,7 +33,7 @@ Json = dict[str, Any]
 # Plone's importer unescapes rich text once, which would turn these into markup or other letters.
 _FRAGILE_ENTITY = re.compile(r"&(?=lt;|quot;|amp;[#\w])")
 _LINKED_UID = re.compile(rf"{BY_UID}([0-9a-f]{{32}})".encode())
-_SITE_LINK = re.compile(rf'(?<="){BY_UID}{SITE_UID}(?=\\?"|[?#])')
+_LINK = re.compile(rf'(?<="){BY_UID}(\w+)')
 
 
 def has_body(content: Content, record: Json) -> bool:
@@ -38,7 +41,9 @@ def has_body(content: Content, record: Json) -> bool:
     return is_open(content) and (is_made_of_blocks(content) or bool(_markup(content, record)))
 
 
-def both_forms(visit: Visit, content: Content, record: Json, *, is_public: bool) -> Json:
+def both_forms(
+    visit: Visit, destination: Destination, content: Content, record: Json, *, is_public: bool
+) -> Json:
     """Return `text`, `blocks` and `blocks_layout` for an object that `has_body`."""
     markup = _markup(content, record)
     if is_made_of_blocks(content):
@@ -48,12 +53,12 @@ def both_forms(visit: Visit, content: Content, record: Json, *, is_public: bool)
     else:
         blocks = _converted(visit, content, markup, has_description=bool(record.get("description")))
         layout = {"items": list(blocks)}
-    # Plone's site has another uid. A browser reads a relative link from the page's own URL.
+    # A browser reads a relative link from the page's own URL.
     site = "../" * (tree.depth_of(content) - 1) or "./"
-    data = _FRAGILE_ENTITY.sub("&amp;", _SITE_LINK.sub(site, markup))
+    data = _FRAGILE_ENTITY.sub("&amp;", _with_paths(visit, destination, markup, site))
     stored = record.get(TEXT) if isinstance(record.get(TEXT), dict) else {}
     text = {**(stored or {}), "content-type": "text/html", "data": data, "encoding": "utf-8"}
-    blocks = orjson.loads(_SITE_LINK.sub("/", orjson.dumps(blocks).decode()))
+    blocks = orjson.loads(_with_paths(visit, destination, orjson.dumps(blocks).decode(), "/"))
     return {TEXT: text if data else None, BLOCKS: blocks, LAYOUT: layout}
 
 
@@ -67,6 +72,20 @@ def is_open(content: Content) -> bool:
     """Return whether every viewer of an object may read its body."""
     content_type = content.type_info
     return content_type.read_permissions.keys().isdisjoint({*BODY_FIELDS, content_type.body_field})
+
+
+def _with_paths(visit: Visit, destination: Destination, text: str, site: str) -> str:
+    """Link by path from `site` to the objects that have another uid in Plone, as the site has."""
+
+    def changed(link: re.Match[str]) -> str:
+        if link[1] == SITE_UID:
+            return site.rstrip("/") if text.startswith("/", link.end()) else site
+        target = visit.repository.by_uid(link[1]) if has_shared_assets(destination) else None
+        if target is not None and shared_uid(target, destination):
+            return site + quote(tree.path_of(target).split("/", 2)[2])
+        return link[0]
+
+    return _LINK.sub(changed, text)
 
 
 def _markup(content: Content, record: Json) -> str:

@@ -26,11 +26,13 @@ class Advice(Enum):
         "Pictures and files that a classic site, a Volto site or both have no field for. "
         "--for classic and --for volto add them as objects"
     )
+    BODY_WITHOUT_FIELD = "Objects whose text or blocks Plone gets only if their type has them there"
     WRAPPED = "Objects that become a Folder, with themselves as its default page"
     RENAMED = "Objects with another id in Plone, which reserves or refuses theirs"
     CHANGED_VALUE = "Values that Plone would refuse, and gets changed or not at all"
     OTHER_STATE = "Objects in a state that Plone lacks. They keep their viewers"
     WORKING_COPY = "Working copies, which become ordinary objects"
+    NO_PASSWORD = "Users who must reset their password in Plone, which cannot check our hashes"
     NO_EMAIL = "Users whose address Plone would refuse. They get one at example.invalid"
     REFUSED_USER = "Users that Plone skips, as it refuses their names"
     UNKNOWN_ROLE = "Global roles that Plone lacks, and does not get"
@@ -43,7 +45,10 @@ class Advice(Enum):
 
 # The add-on that Plone needs for each file to have an effect.
 _ADD_ONS = {
-    "translations.json": "plone.app.multilingual, for the links between translations",
+    "translations.json": (
+        "plone.app.multilingual, for the links between translations. Once it has made the language "
+        "roots, export with --plone-type LRF --plone-type LIF"
+    ),
     "discussions.json": "plone.app.discussion, for the comments",
 }
 

@@ -5,7 +5,12 @@ from collections.abc import Container
 
 from anyascii import anyascii
 
-from objpub.exchange.site_export.for_plone.plone_types import COMMON_FIELDS, PLONE_FIELDS
+from objpub.exchange.site_export.for_plone.plone_types import (
+    CLASSIC_PAGE_FIELDS,
+    COMMON_FIELDS,
+    PAGES,
+    PLONE_FIELDS,
+)
 
 # A child cannot have the name of an attribute of its container. These are Zope's and Plone's.
 _ATTRIBUTES = frozenset(
@@ -46,6 +51,15 @@ _TOOLS = frozenset(
     translation_service
     """.split()  # noqa: SIM905
 )
+# The catalog would take a child for its container's value of that index or column.
+_INDEXED = frozenset(
+    """
+    TranslationGroup allowedRolesAndUsers author_name block_types commentators effectiveRange end
+    head_title image_field image_scales in_reply_to in_response_to is_default_page is_folderish
+    last_comment_date location mime_type nav_title object_provides review_state sortable_title
+    start sync_uid total_comments
+    """.split()  # noqa: SIM905
+)
 _OF_THE_SITE = frozenset({
     "changeSkin", "clearCurrentSkin", "folderlistingFolderContents", "management_page_charset",
     "setupCurrentSkin", "view",
@@ -84,4 +98,8 @@ def _is_reserved(name: str, container_type: str) -> bool:
     if container_type == "Plone Site" and name in _OF_THE_SITE:
         return True
     fields = PLONE_FIELDS.get(container_type, COMMON_FIELDS)
-    return name in _ATTRIBUTES or name in _TOOLS or name in fields or bool(_METHOD.fullmatch(name))
+    if container_type in PAGES:
+        # Only Volto's pages hold children.
+        fields -= CLASSIC_PAGE_FIELDS
+    lists = (_ATTRIBUTES, _TOOLS, _INDEXED, fields)
+    return any(name in each for each in lists) or bool(_METHOD.fullmatch(name))

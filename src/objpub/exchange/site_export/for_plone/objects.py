@@ -18,6 +18,7 @@ from objpub.exchange.site_export.for_plone.plone_types import (
     PLONE_FIELDS,
     WITHOUT_WORKFLOW,
 )
+from objpub.exchange.site_export.for_plone.shared_assets import shared_uid
 from objpub.exchange.site_export.for_plone.values import fit_values
 from objpub.exchange.site_import.own_format import KEY
 from objpub.runtime.visit import Visit
@@ -35,6 +36,8 @@ class PloneObject:
 
     record: Json
     permissions: Json = field(default_factory=dict)
+    # The uid under which Plone looks for its sharing, if that is not the record's.
+    shared_uid: str | None = None
     default_page: "PloneObject | None" = None
     # The name and the target's uid of each relation that objpub's own store lacks.
     relations: list[tuple[str, str]] = field(default_factory=list)
@@ -66,6 +69,7 @@ class Translation:
             found[0].default_page = page
             self._locate(page, placement.new_child_path(self._content.id), "page")
         self._locate(found[0], placement.path)
+        found[0].shared_uid = shared_uid(self._content, self._destination)
         uids = bodies.linked_uids(page.record)
         page.relations = [(_LINK_INTEGRITY, each) for each in uids]
         attachments = [self._attachment(page, name) for name in placement.attachments]
@@ -87,7 +91,11 @@ class Translation:
         has_text = TEXT in fields or TEXT in content.type_info.fields
         if has_text and bodies.has_body(content, self._exact):
             is_public = self._access.state == PUBLISHED
-            body = bodies.both_forms(self._visit, content, self._exact, is_public=is_public)
+            body = bodies.both_forms(
+                self._visit, self._destination, content, self._exact, is_public=is_public
+            )
+            if portal_type in PLONE_FIELDS and TEXT not in fields:
+                self._destination.advise(Advice.BODY_WITHOUT_FIELD, tree.path_of(content))
             takes_blocks = BLOCKS in fields or content.type_info.has_blocks
             if takes_blocks or isinstance(values.get(TEXT), dict):
                 values |= body if takes_blocks else {TEXT: body[TEXT]}

@@ -11,7 +11,7 @@ from objpub.content.objects import Content
 from objpub.exchange.site_export.for_plone import bodies, ids
 from objpub.exchange.site_export.for_plone.destination import CLASSIC, VOLTO, Advice, Destination
 from objpub.exchange.site_export.for_plone.plone_types import (
-    CLASSIC_ONLY,
+    CLASSIC_PAGE_FIELDS,
     CONTAINERS,
     DOCUMENT,
     FOLDER,
@@ -119,6 +119,8 @@ class Placer:
             return name
         is_container = content.type_info.folderish or tree.has_held_children(content)
         stand_in = FOLDER if is_container and not bodies.has_body(content, record) else DOCUMENT
+        if record.get("start") and {"start", "end"} <= _open_fields(content):
+            stand_in = "Event"
         self._destination.note_stand_in(name, stand_in)
         return stand_in
 
@@ -137,22 +139,18 @@ class Placer:
         kind = self._destination.kind
         if portal_type not in PLONE_FIELDS:
             return []
-        content_type = content.type_info
-        is_open = {
-            *content_type.file_fields,
-            _OPEN_KEPT_FILE,
-        } - content_type.read_permissions.keys()
-        homeless = [
-            name
-            for name in files
-            if name in is_open
-            and (
-                name not in PLONE_FIELDS[portal_type]
-                or ((portal_type, name) == CLASSIC_ONLY and kind != CLASSIC)
-            )
-        ]
+        is_open = _open_fields(content) | (content.imported_fields.keys() & {_OPEN_KEPT_FILE})
+        fields = PLONE_FIELDS[portal_type]
+        if portal_type in PAGES and kind != CLASSIC:
+            fields -= CLASSIC_PAGE_FIELDS
+        homeless = [name for name in files if name in is_open and name not in fields]
         if kind in (CLASSIC, VOLTO):
             return homeless
         for name in homeless:
             self._destination.advise(Advice.FILE_WITHOUT_FIELD, f"{tree.path_of(content)}: {name}")
         return []
+
+
+def _open_fields(content: Content) -> set[str]:
+    """Name the fields that every viewer of an object may read."""
+    return content.type_info.fields.keys() - content.type_info.read_permissions.keys()

@@ -33,5 +33,5 @@ PLONE_FIELDS = {
     "Image": COMMON_FIELDS | {"image"},
     "Collection": COMMON_FIELDS | _COLLECTION,
 }
-# A field that only a classic site has, and that is not derived from another.
-CLASSIC_ONLY = ("News Item", "image")
+# The fields that pages have only in a classic site.
+CLASSIC_PAGE_FIELDS = frozenset({"image", "image_caption", "table_of_contents", "text"})

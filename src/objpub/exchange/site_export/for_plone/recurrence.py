@@ -26,7 +26,7 @@ def plone_recurrence(text: str) -> str:
 def _written(day: date) -> str:
     """Write a day or a time. Plone reads midnight as the time at which the event starts."""
     if not isinstance(day, datetime):
-        day = datetime(day.year, day.month, day.day)  # noqa: DTZ001
+        day = datetime(day.year, day.month, day.day)
     zone = "Z" if day.tzinfo else ""
     day = day.astimezone(UTC) if day.tzinfo else day
     return f"{day.year:04}{day:%m%dT%H%M%S}{zone}"

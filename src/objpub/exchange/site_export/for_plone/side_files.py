@@ -6,6 +6,7 @@ from objpub.content import tree
 from objpub.content.objects import Content
 from objpub.exchange.site_export.for_plone.destination import Advice, Destination
 from objpub.exchange.site_export.for_plone.placing import Placer
+from objpub.exchange.site_export.for_plone.shared_assets import has_shared_assets, shared_uid
 from objpub.runtime.visit import Visit
 
 _DISCUSSIONS = "discussions.json"
@@ -30,6 +31,11 @@ def fit_side_files(
         if content := skipped(uid):
             del files[_DISCUSSIONS][uid]
             destination.advise(Advice.COMMENTS_BELOW_PAGE, tree.path_of(content))
+        elif has_shared_assets(destination):
+            content = visit.repository.by_uid(uid)
+            if content is not None and shared_uid(content, destination):
+                del files[_DISCUSSIONS][uid]
+                destination.advise(Advice.CHANGED_VALUE, f"{tree.path_of(content)}: comments")
     for group in files.get(_TRANSLATIONS, ()):
         others = group["translations"]
         if language := next((key for key, uid in others.items() if skipped(uid)), None):
