@@ -22,8 +22,11 @@ from benchmarks import (
 from benchmarks.crash import plan
 from benchmarks.crash import run as crash
 from benchmarks.errors import BenchmarkError
+from benchmarks.roundtrip import run as roundtrip
 from benchmarks.servers.process import REPOSITORY
 from benchmarks.workspace import Workspace
+
+_EXPORTS = REPOSITORY.parent / "shared" / "data"
 
 
 def _whole_folders(_context: click.Context, _option: click.Parameter, documents: int) -> int:
@@ -75,7 +78,7 @@ chart_option = click.option(
 def benchmarks(
     context: click.Context, work: Path, requests: int, without_plone: bool, chart_path: Path | None
 ) -> None:
-    """Measure objpub. With no command, run all but the crash test and the differences.
+    """Measure objpub. With no command, run all but `crash`, `differences` and `roundtrip`.
 
     A missed target is marked in the tables. Only a wrong answer or a failed server is an error.
     """
@@ -163,6 +166,29 @@ def differences_command(work: Path) -> None:
     from benchmarks.differences import run  # The other commands run without aiosmtpd.
 
     run.run(Workspace(work))
+
+
+@benchmarks.command("roundtrip")
+@work_option
+@click.option(
+    "--data",
+    type=click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path),
+    default=lambda: _EXPORTS if _EXPORTS.is_dir() else None,
+    show_default="../shared/data, if it is there",
+    help="A folder with an export of a Plone site in each of its folders.",
+)
+@click.option(
+    "--only",
+    metavar="TEXT",
+    default="",
+    help="Only the trips with this in their name, such as 'sample' or 'volto, plain'.",
+)
+def roundtrip_command(work: Path, data: Path | None, only: str) -> None:
+    """Sites through objpub into Plone's importer, and what is different there.
+
+    It fails if the importer does, and for a difference that has no known reason.
+    """
+    roundtrip.run(Workspace(work), data, only)
 
 
 @benchmarks.command("entries")

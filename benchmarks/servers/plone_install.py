@@ -3,6 +3,7 @@
 import json
 import shutil
 import sys
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -54,13 +55,13 @@ class Fill:
 
 
 class PloneInstall:
-    """Plone's virtualenv, its filled database and its empty Volto site, in the work folder."""
+    """Plone's virtualenv, its filled database and its empty sites, in the work folder."""
 
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self._venv = workspace.folder("plone") / "venv"
         self._filled = workspace.folder("plone") / "filled"
-        self._volto = workspace.folder("plone") / "volto"
+        self.python = self._venv / "bin" / "python"
 
     def prepare(self, documents: int) -> Fill:
         """Install and fill Plone, unless an earlier run finished doing so."""
@@ -79,16 +80,19 @@ class PloneInstall:
         shutil.copytree(self._filled / "var", home / "var")
         self._configure(home)
 
-    def copy_volto_site_to(self, home: Path) -> None:
-        """Copy a new site of the Volto distribution, which is made on first use."""
+    def copy_empty_site_to(
+        self, home: Path, distribution: str, languages: Sequence[str] = ()
+    ) -> Path:
+        """Copy a new site, which is made on first use, and return the path of its zope.conf."""
         self._install()
-        receipt = self._volto / "made-with.txt"
+        kept = self._workspace.folder("plone") / "-".join((distribution, *languages))
+        receipt = kept / "made-with.txt"
         if not _lists_requirements(receipt):
-            announce("Creating Plone's Volto site. This is done once.")
-            self._run_script("plone_volto", self._new_instance(self._volto))
+            announce(f"Creating the Plone site {kept.name}. This is done once.")
+            self._run_script("plone_empty", self._new_instance(kept), distribution, *languages)
             receipt.write_text("\n".join(REQUIREMENTS))
-        shutil.copytree(self._volto / "var", home / "var")
-        self._configure(home)
+        shutil.copytree(kept / "var", home / "var")
+        return self._configure(home)
 
     def serve_command(self, home: Path, port: int) -> Command:
         ini = home / "etc" / "zope.ini"
@@ -102,7 +106,7 @@ class PloneInstall:
         announce("Installing Plone. This is done once.")
         log = self._workspace.new_log("plone-install")
         run_to_end([sys.executable, "-m", "venv", self._venv], log)
-        run_to_end([self._venv / "bin" / "python", "-m", "pip", "install", *REQUIREMENTS], log)
+        run_to_end([self.python, "-m", "pip", "install", *REQUIREMENTS], log)
         receipt.write_text("\n".join(REQUIREMENTS))
 
     def _fill(self, documents: int) -> float:
@@ -121,7 +125,7 @@ class PloneInstall:
         return self._configure(home)
 
     def _run_script(self, name: str, *arguments: str | Path) -> None:
-        script = (self._venv / "bin" / "python", "-m", f"benchmarks.servers.{name}")
+        script = (self.python, "-m", f"benchmarks.servers.{name}")
         run_to_end([*script, *arguments], self._workspace.new_log(name.replace("_", "-")))
 
     @staticmethod

@@ -91,7 +91,7 @@ def running_volto_site(workspace: Workspace) -> Iterator[Server]:
     """Serve a new, empty site of Plone's Volto distribution."""
     install = PloneInstall(workspace)
     with workspace.scratch() as home:
-        install.copy_volto_site_to(home)
+        install.copy_empty_site_to(home, "volto")
         log = workspace.new_log("plone-volto-site")
         # Plone writes some dates in the zone of its process.
         server = Server(lambda port: install.serve_command(home, port), log, {"TZ": "UTC"})

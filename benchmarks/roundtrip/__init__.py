@@ -1,0 +1,1 @@
+"""Sites that go through objpub into Plone, and what is different there."""
