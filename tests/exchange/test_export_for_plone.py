@@ -139,7 +139,7 @@ def test_plone_gets_what_it_takes_and_objpub_gets_everything_back(objpub_start, 
     assert again.read("principals.json")["members"][-1]["objpub"] == member["objpub"]
 
     with pytest.raises(Invalid, match="'Gallry' is not a type"):
-        Export(site, tmp_path / "misspelt", None, ["Gallry"])
+        Export(copy, tmp_path / "misspelt", None, ["Gallry"])
 
 
 def test_a_site_from_plone_goes_back(objpub_start, tmp_path, monkeypatch):
