@@ -12,6 +12,7 @@ from benchmarks import (
     entries,
     facets,
     import_memory,
+    import_speed,
     large_file,
     page,
     scale,
@@ -24,6 +25,7 @@ from benchmarks.crash import run as crash
 from benchmarks.errors import BenchmarkError
 from benchmarks.roundtrip import run as roundtrip
 from benchmarks.servers.process import REPOSITORY
+from benchmarks.site_export import FLAVOURS, Flavour
 from benchmarks.workspace import Workspace
 
 _EXPORTS = REPOSITORY.parent / "shared" / "data"
@@ -92,6 +94,8 @@ def benchmarks(
         context.invoke(facets_command, work=work, requests=requests)
         context.invoke(storages_command, work=work, requests=requests)
         context.invoke(import_memory_command, work=work)
+        if not without_plone:
+            context.invoke(import_command, work=work)
         context.invoke(large_file_command, work=work)
         context.invoke(slow_clients_command, work=work, requests=requests)
 
@@ -251,6 +255,37 @@ def large_file_command(work: Path, megabytes: int) -> None:
 def slow_clients_command(work: Path, requests: int, documents: int) -> None:
     """A listing beside paused downloads and idle connections."""
     slow_clients.run(Workspace(work), requests, documents)
+
+
+@benchmarks.command("import")
+@work_option
+@click.option(
+    "--objects",
+    type=click.IntRange(min=1),
+    default=50_000,
+    callback=_whole_folders,
+    help="The size of the export.",
+)
+@click.option(
+    "--part",
+    type=click.IntRange(min=1),
+    default=1_000,
+    callback=_whole_folders,
+    help="How many of its objects Plone is timed on.",
+)
+@click.option(
+    "--flavour",
+    "flavours",
+    type=click.Choice(FLAVOURS),
+    multiple=True,
+    default=FLAVOURS,
+    help="Whether pages have blocks, as in a Volto site, or HTML.",
+)
+def import_command(work: Path, objects: int, part: int, flavours: tuple[Flavour, ...]) -> None:
+    """The time and memory of `objpub import`, against Plone's importer."""
+    if part > objects:
+        raise click.BadParameter("must not be more than --objects", param_hint="--part")
+    import_speed.run(Workspace(work), objects, part, flavours)
 
 
 @benchmarks.command("import-memory")

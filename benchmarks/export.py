@@ -17,10 +17,10 @@ Record = dict[str, Any]
 
 def write(target: Path, inventory: Inventory) -> None:
     content = target / "content"
-    data_files = [_write_record(content, {**SITE_ROOT, "title": "Benchmark"})]
+    data_files = [write_record(content, {**SITE_ROOT, "title": "Benchmark"})]
     ordering = {}
     for position, record in _records(inventory):
-        data_files.append(_write_record(content, record))
+        data_files.append(write_record(content, record))
         ordering[record["UID"]] = position
     # As in a real export, this one file has several entries for every object.
     metadata = {
@@ -33,11 +33,11 @@ def write(target: Path, inventory: Inventory) -> None:
         "ordering": ordering,
         "relations": [],
     }
-    _write_json(content / "__metadata__.json", metadata)
+    write_json(content / "__metadata__.json", metadata)
     for name in ("portlets", "relations", "translations"):
-        _write_json(target / f"{name}.json", [])
+        write_json(target / f"{name}.json", [])
     for name in ("discussions", "redirects"):
-        _write_json(target / f"{name}.json", {})
+        write_json(target / f"{name}.json", {})
 
 
 def _records(inventory: Inventory) -> Iterator[tuple[int, Record]]:
@@ -74,12 +74,12 @@ def _record(portal_type: str, path: str, *, published: bool, **fields: object) -
     }
 
 
-def _write_record(content: Path, record: Record) -> str:
+def write_record(content: Path, record: Record) -> str:
     name = f"{record['UID']}/data.json"
-    _write_json(content / name, record)
+    write_json(content / name, record)
     return name
 
 
-def _write_json(path: Path, value: object) -> None:
+def write_json(path: Path, value: object) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(json.dumps(value, indent=2, sort_keys=True))
