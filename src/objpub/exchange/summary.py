@@ -9,7 +9,8 @@ from typing import IO, NamedTuple, Self
 JSON_VERSION = 1
 # A list that is longer than this is summarised on the screen, in as many lines.
 _MOST_LINES = 20
-_WIDEST_LINE = 300
+_WIDEST_LINE = 1000
+_CUT = " [...]"
 
 
 class Entry(NamedTuple):
@@ -89,12 +90,15 @@ class Summary:
 
     def lines(self) -> Iterator[str]:
         sections = {"NEEDS A DECISION": self.decisions, "CHANGED ON THE WAY IN": self.changes}
+        is_whole = all(each.count <= _MOST_LINES for each in self.findings)
         for heading, findings in sections.items():
             if findings:
                 yield from (heading, "")
             for finding in findings:
-                yield from (*finding.lines(), "")
-        if any(each.count > _MOST_LINES for each in self.findings):
+                lines = list(finding.lines())
+                is_whole &= not any(line.endswith(_CUT) for line in lines)
+                yield from (*lines, "")
+        if not is_whole:
             yield from ("Long lists are summarised here. --report FILE saves them whole.", "")
         yield from self.totals
 
@@ -128,5 +132,5 @@ def _json(value: object) -> str:
 
 def _fitted(line: str) -> str:
     """Make an export's text fit on one line, without control characters for the terminal."""
-    printable = "".join(each if each.isprintable() else " " for each in line[: _WIDEST_LINE + 1])
-    return printable if len(line) <= _WIDEST_LINE else f"{printable[: _WIDEST_LINE - 3]}..."
+    printable = "".join(each if each.isprintable() else " " for each in line[:_WIDEST_LINE])
+    return printable if len(line) <= _WIDEST_LINE else printable + _CUT

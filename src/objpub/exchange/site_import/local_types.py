@@ -1,5 +1,6 @@
 """Finding, making or extending a type for each of an export's types."""
 
+import shlex
 from collections.abc import Iterable
 
 from objpub.content.types import ContentType
@@ -93,7 +94,8 @@ class LocalTypes:
         elif local.has_namesake:
             note(Note.NAMESAKE_TYPE, name)
         if local.closed:
-            note(Note.CLOSED_FIELD, f"{name}: {', '.join(sorted(local.closed))}")
+            option = f"--public {shlex.quote(name)}"
+            note(Note.CLOSED_FIELD, f"{name}: {', '.join(sorted(local.closed))}", option)
         for key in local.removed:
             note(Note.REMOVED_FIELD, f"{name}: {key}")
         for key, each in found.fields.items():
