@@ -6,6 +6,7 @@ import re
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from typing import Any
 from urllib.parse import quote
 
@@ -26,6 +27,7 @@ _REQUEST_ID = re.compile(r"[A-Za-z0-9._-]{1,64}")
 def monitor_tween(handler: Callable[[Any], Response], registry: Any) -> Callable[[Any], Response]:
     metrics = Metrics()
     registry.objpub_metrics = metrics
+    histogram_of = cache(metrics.requests.labels)
 
     def tween(request: Request) -> Response:
         environ = request.environ
@@ -39,7 +41,7 @@ def monitor_tween(handler: Callable[[Any], Response], registry: Any) -> Callable
         status = response.status[:3]
         # Workers count in files, and an answer matters more than its count.
         with suppress(OSError):
-            metrics.requests.labels(environ.get(FAMILY_KEY, ""), status).observe(seconds)
+            histogram_of(environ.get(FAMILY_KEY, ""), status).observe(seconds)
         if registry.objpub.settings.access_log:
             _log(request, status, seconds)
         return response

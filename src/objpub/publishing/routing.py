@@ -141,6 +141,8 @@ class Family:
         self.prefix = prefix
         self.provider = provider
         self.routes = list(routes)
+        # The rules without arguments that have matched, by their path and method.
+        self._literal: dict[tuple[str, str], Route] = {}
 
     @cached_property
     def _urls(self) -> routing.MapAdapter:
@@ -152,6 +154,8 @@ class Family:
         return url_map(each for each in self.routes if not each.is_builtin)
 
     def match(self, path: str, method: str) -> tuple[Route, Mapping[str, Any]]:
+        if known := self._literal.get((path, method)):
+            return known, {}
         try:
             rule, arguments = self._urls.match(path, method, return_rule=True)
         except exceptions.MethodNotAllowed as error:
@@ -159,6 +163,8 @@ class Family:
         except exceptions.NotFound:
             raise NoRoute(f"There is no route {shown(path)}") from None
         assert isinstance(rule, _Rule)
+        if path == rule.rule and method in rule.route.methods and not arguments:
+            self._literal[path, method] = rule.route
         return rule.route, arguments
 
     def methods_meant(self, path: str, error: ObjpubError) -> set[str]:

@@ -8,6 +8,7 @@ from typing import Any
 from objpub.runtime.counters import BufferedCounters
 from objpub.runtime.model import Models
 from objpub.runtime.preferences import Panels
+from objpub.runtime.read_cache import ReadCaches
 from objpub.runtime.storage.database import Database
 from objpub.runtime.threads import ServerThreads
 from objpub.runtime.write_lock import WriteLock
@@ -48,6 +49,7 @@ class Application:
     # The FeatureData classes, by name.
     feature_data: Mapping[str, Any]
     passwords: PasswordChecker = field(default_factory=PasswordChecker)
+    read_caches: ReadCaches = field(default_factory=ReadCaches)
     panels: Panels = field(init=False)
     write_lock: WriteLock = field(init=False)
     threads: ServerThreads = field(init=False)

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from pyroaring import BitMap
@@ -21,6 +21,7 @@ from objpub.content.objects import Content
 from objpub.content.tree import depth_of
 from objpub.interfaces import IDataManager
 from objpub.runtime.link_fields import indexed_links
+from objpub.runtime.read_cache import shared_by_reads
 from objpub.security.roles import Principal
 
 if TYPE_CHECKING:
@@ -58,11 +59,12 @@ class CatalogView:
 
     @property
     def brains(self) -> BrainSource:
-        rows = self.indexes.rows
+        if self._queue:
+            self.flush()
         if self._brains is None:
             visit = self._visit
             self._brains = BrainSource(
-                rows,
+                visit.repository.catalog.rows,
                 visit.types,
                 visit.repository.objects,
                 visit.links.of_path,
@@ -73,11 +75,11 @@ class CatalogView:
     @property
     def listable(self) -> BitMap:
         """The docids that the user may view, less those out of date and not theirs to edit."""
-        indexes = self.indexes
-        security = self._visit.security
-        if self._listable is None or self._listable[0] is not security.principal:
-            docs = access.listable(security.permitted, indexes.inactive(time.time_ns() // 1000))
-            self._listable = (security.principal, docs)
+        if self._queue:
+            self.flush()
+        principal = self._visit.security.principal
+        if self._listable is None or self._listable[0] is not principal:
+            self._listable = (principal, _listable(self._visit, principal).copy())
         return self._listable[1]
 
     @property
@@ -180,3 +182,9 @@ class CatalogView:
         self._queue.clear()
         self._brains = None
         self._listable = None
+
+
+@shared_by_reads
+def _listable(visit: "Visit", principal: Principal) -> BitMap:
+    inactive = visit.catalog.indexes.inactive(time.time_ns() // 1000)
+    return access.listable(partial(visit.security.permitted, principal=principal), inactive)

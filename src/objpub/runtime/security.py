@@ -10,6 +10,7 @@ from pyroaring import BitMap
 from objpub.catalog.brains import Brain
 from objpub.content.objects import Content
 from objpub.errors import Forbidden, Unauthenticated
+from objpub.runtime.read_cache import shared_by_reads
 from objpub.security import policy
 from objpub.security.accounts import User
 from objpub.security.roles import MANAGER, NOBODY, Principal
@@ -67,7 +68,7 @@ class Security:
         """Say whether the user, or another principal, has a permission on an object."""
         principal = principal or self.principal
         if isinstance(item, Brain):
-            return item.docid in self.permitted(permission, principal)
+            return item.docid in _permitted(self._visit, principal, permission)
         return policy.permits(self._visit.app.workflows, principal, permission, item)
 
     def require(self, permission: str, content: Content, action: str | None = None) -> None:
@@ -86,6 +87,9 @@ class Security:
 
     def permitted(self, permission: str, principal: Principal | None = None) -> BitMap:
         """Return the docids on which the user, or another principal, has a permission."""
-        visit = self._visit
-        access = visit.catalog.indexes.access
-        return access.permitted(visit.app.workflows, principal or self.principal, permission)
+        return _permitted(self._visit, principal or self.principal, permission).copy()
+
+
+@shared_by_reads
+def _permitted(visit: "Visit", principal: Principal, permission: str) -> BitMap:
+    return visit.catalog.indexes.access.permitted(visit.app.workflows, principal, permission)

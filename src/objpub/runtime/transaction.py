@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import transaction
 
@@ -10,6 +10,7 @@ from objpub.content.shelves import Shelves
 from objpub.errors import MethodNotAllowed
 from objpub.runtime.changelog import ChangeLog
 from objpub.runtime.commits import commit
+from objpub.runtime.read_cache import ReadCache
 from objpub.runtime.storage.database import REPOSITORY_KEY
 from objpub.runtime.storage.faults import is_outage
 from objpub.runtime.write_lock import retried
@@ -19,6 +20,20 @@ if TYPE_CHECKING:
     from objpub.runtime.visit import Visit
 
 T = TypeVar("T")
+
+
+class _Manager(transaction.TransactionManager):
+    """A transaction manager that notes whether it has ever had a transaction."""
+
+    was_used = False
+
+    def begin(self) -> Any:
+        self.was_used = True
+        return super().begin()
+
+    def get(self) -> Any:
+        self.was_used = True
+        return super().get()
 
 
 class Transaction:
@@ -32,11 +47,22 @@ class Transaction:
         self.touched: set[int] = set()
         # What made a write stop halfway, in case an integrator's code has caught it.
         self.failure: BaseException | None = None
-        self.manager = transaction.TransactionManager()
+        self._only_reads = not visit.is_system
+        self._read_cache: ReadCache | None = None
+        self.manager = _Manager()
         self.connection = visit.app.database.open(self.manager)
         if visit.app.database.is_shared:
             # Opening alone does not ask the server what other processes have committed.
             self._begin_or_close()
+
+    @property
+    def read_cache(self) -> ReadCache | None:
+        """What other reads of this snapshot have worked out. Only a request that reads has it."""
+        if not self._only_reads or self.connection.has_changes():
+            return None
+        if self._read_cache is None:
+            self._read_cache = self._visit.app.read_caches.of(self._visit.repository)
+        return self._read_cache
 
     def commit(self, work: Callable[[], T]) -> T:
         """Run `work` on the newest state, and keep all that it does or nothing."""
@@ -75,6 +101,7 @@ class Transaction:
     def start_writing(self) -> None:
         """Drop any changes, and take the newest state."""
         visit = self._visit
+        self._only_reads = False
         self.manager.begin()
         self.is_writing = True
         self.touched = set()
@@ -108,8 +135,12 @@ class Transaction:
         if self._is_closed:
             return
         self._is_closed = True
+        # A closed visit lives on until a collection, and must not keep an old cache alive.
+        self._only_reads = False
+        self._read_cache = None
         try:
-            self.manager.abort()
+            if self.manager.was_used:
+                self.manager.abort()
         except Exception as error:
             # It ends with a look at the newest state, which the answer does not depend on.
             if not is_outage(error):

@@ -3,6 +3,7 @@
 import hashlib
 import secrets
 import time
+from functools import lru_cache
 from typing import Any
 
 import jwt
@@ -12,6 +13,7 @@ from objpub.security.accounts import Accounts, User
 
 _ALGORITHM = "HS256"
 _LOGIN = "login"
+_MOST_REMEMBERED = 256
 # The claim of a login that several tokens share: the time beyond which none of them is renewed.
 SESSION_END = "until"
 
@@ -39,12 +41,19 @@ def sign(accounts: Accounts, purpose: str, seconds: int, **claims: Any) -> str:
 
 
 def claims_of(accounts: Accounts, purpose: str, token: str) -> dict[str, Any]:
+    claims = _signed_claims(accounts.signing_key, purpose, token)
+    if claims["exp"] <= time.time():
+        raise TokenExpired("The token has expired")
+    return dict(claims)
+
+
+@lru_cache(_MOST_REMEMBERED)
+def _signed_claims(key: bytes, purpose: str, token: str) -> dict[str, Any]:
+    """Check a token's signature and purpose. Unlike expiry and revocation, these never change."""
     try:
         # The clock of the host that issued it may be ahead.
-        options: Any = {"verify_iat": False}
-        return jwt.decode(token, accounts.signing_key, [_ALGORITHM], options, audience=purpose)
-    except jwt.ExpiredSignatureError:
-        raise TokenExpired("The token has expired") from None
+        options: Any = {"verify_iat": False, "verify_exp": False, "require": ["exp"]}
+        return jwt.decode(token, key, [_ALGORITHM], options, audience=purpose)
     except jwt.InvalidTokenError:
         raise TokenInvalid from None
 

@@ -48,6 +48,11 @@ class Catalog(repoze.catalog.catalog.Catalog):
             None, now
         )
 
+    def next_scheduled(self, now: int) -> int | None:
+        """Return the first moment after `now` at which a document becomes effective or expires."""
+        moments = (self[name].least_above(now) for name in ("effective", "expires"))
+        return min((each for each in moments if each is not None), default=None)
+
     def unindex_doc(self, docid: int) -> None:
         super().unindex_doc(docid)
         for pages in (self.index_keys, self._tree_keys, self.rows):

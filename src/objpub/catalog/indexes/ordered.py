@@ -190,6 +190,11 @@ class OrderedIndex(Index):
     def walk(self, docs: BitMap, skip: int, reverse: bool) -> Iterator[Entry]:
         return self._root.walk(docs, skip, reverse)
 
+    def least_above(self, number: int) -> int | None:
+        """Return the least value that is above a whole number, if there is one."""
+        docs = self.applyInRange(number + 1, None)
+        return next(self.walk(docs, 0, reverse=False))[0] if docs else None
+
     def seek(
         self, docs: BitMap, weight: Callable[[BitMap], int], skip: int, reverse: bool
     ) -> tuple[int, int]:

@@ -33,7 +33,7 @@ from objpub.security.tokens import TokenInvalid
 WARNINGS_HEADER = "X-Objpub-Warnings"
 # Proxies refuse an answer whose headers are over 4 KB.
 _MOST_WARNING_BYTES = 2000
-_OPENAPI = ["openapi.json"]
+_OPENAPI = ("openapi.json",)
 
 
 class RestapiProvider(RouteProvider):
