@@ -31,6 +31,15 @@ def test_a_write_is_seen_by_the_next_request_to_the_other(pair):
         assert pair[1 - number % 2].get("search", q=f"edit{number}x")["count"] == 1
 
 
+def test_what_reads_share_ends_with_a_write_by_the_other(pair):
+    page = pair[0].create("document", id="tab")
+    for number, transition in enumerate(["publish", "retract"] * 2):
+        pair[number % 2].post(f"update/{page['uid']}", {"transition": transition})
+        for server in by_turns(pair, 4):
+            tabs = server.send("GET", "/Plone/++api++/@navigation").json()["items"]
+            assert any(each["@id"].endswith("/tab") for each in tabs) == (transition == "publish")
+
+
 def test_files_and_their_scales(pair):
     image = pair[0].create("image", id="a.png", image=b64(picture()))["path"]
     for server in by_turns(pair):

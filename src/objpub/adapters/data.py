@@ -6,6 +6,7 @@ from typing import Any
 from zope.interface import implementer
 
 from objpub.adapters.conversion import holds_upload, is_empty
+from objpub.adapters.fields import FieldManager
 from objpub.adapters.files import FileManager, file_json
 from objpub.catalog.brains import Brain
 from objpub.content.extras import PREVIEW_LINK
@@ -72,14 +73,22 @@ class DataManager:
     def _all_json(self, readable: Iterable[str]) -> dict[str, Any]:
         """Do what `json_data` does for many names, which the user is known to be allowed."""
         content = self.context
+        content._p_activate()
+        # A copy, as the object may become a ghost while a manager works.
+        stored = vars(content).copy()
         fields = self._type.fields
-        managers = self._managers
-        return {
-            name: serve(content)
-            if name in fields and (serve := getattr(managers[name], "json_data", None))
-            else self.json_data(name)
-            for name in readable
-        }
+        defaults = self._type.defaults
+        values = {}
+        for name in readable:
+            manager: Any = self._managers[name] if name in fields else None
+            if type(manager) is FieldManager:
+                # Most fields have this manager, which would only read the attribute.
+                values[name] = to_json(stored.get(name, defaults[name]))
+            elif hasattr(manager, "json_data"):
+                values[name] = manager.json_data(content)
+            else:
+                values[name] = self.json_data(name)
+        return values
 
 
 class _ImportedFileManager(FileManager):
@@ -105,9 +114,9 @@ def may_read(visit: Visit, content: Content, name: str) -> bool:
 class ReadableFields:
     """An object's values, as far as the user may read them. Unset extras are not listed."""
 
-    def __init__(self, visit: Visit, content: Content) -> None:
+    def __init__(self, visit: Visit, content: Content, manager: Any = None) -> None:
         content_type = content.type_info
-        manager = visit.adapt(content, IDataManager)
+        manager = visit.adapt(content, IDataManager) if manager is None else manager
         self._manager = manager
         extras = content_type.extra_fields
         # The default data manager keeps values as attributes, which spares asking for each.
@@ -120,12 +129,13 @@ class ReadableFields:
             and json_value(manager, PREVIEW_LINK) is not None
         )
         self.names = content_type.main_fields
-        if maybe_set or is_linked or content_type.read_permissions or content.imported_fields:
+        if maybe_set or is_linked or content.imported_fields:
             used = {n: extras[n] for n in sorted(maybe_set) if _is_set(manager.get(n))}
             if is_linked:
                 used[PREVIEW_LINK] = extras[PREVIEW_LINK]
-            listed = self.names | used | content.imported_fields
-            self.names = {n: each for n, each in listed.items() if may_read(visit, content, n)}
+            self.names = self.names | used | content.imported_fields
+        if content_type.read_permissions or content.imported_fields:
+            self.names = {n: each for n, each in self.names.items() if may_read(visit, content, n)}
 
     def get(self, name: str | None, default: Any = None) -> Any:
         value = self._manager.get(name) if name in self.names else None
@@ -136,9 +146,7 @@ class ReadableFields:
         return default if value is None else value
 
     def all_json(self) -> dict[str, Any]:
-        if type(self._manager) is DataManager:
-            return self._manager._all_json(self.names)
-        return {name: json_value(self._manager, name) for name in self.names}
+        return json_values(self._manager, self.names)
 
 
 def _is_set(value: Any) -> bool:
@@ -150,3 +158,10 @@ def json_value(data_manager: Any, name: str) -> Any:
     if hasattr(data_manager, "json_data"):
         return data_manager.json_data(name)
     return to_json(data_manager.get(name))
+
+
+def json_values(data_manager: Any, readable: Iterable[str]) -> dict[str, Any]:
+    """Return the JSON values of fields that the user is known to be allowed to read."""
+    if type(data_manager) is DataManager:
+        return data_manager._all_json(readable)
+    return {name: json_value(data_manager, name) for name in readable}

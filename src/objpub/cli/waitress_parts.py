@@ -171,6 +171,15 @@ class ArrivingRequest(HTTPRequestParser):
         return None
 
 
+class _Parts(list[bytes]):
+    """A stand-in for a task's channel, which collects what is written."""
+
+    write_soon = list.append
+
+    def __init__(self, server: Any) -> None:
+        self.server = server
+
+
 class _Task(WSGITask):
     """The run of the application for one request."""
 
@@ -179,6 +188,20 @@ class _Task(WSGITask):
         if self.request.refusal:
             environ[REFUSAL_KEY] = self.request.refusal
         return environ
+
+    def write(self, data: bytes) -> None:
+        """Send the head together with a small first part of the body, in one packet."""
+        if self.wrote_header or not 0 < len(data) <= _WAITING_IN_MEMORY_BYTES:
+            super().write(data)
+            return
+        channel = self.channel
+        parts = _Parts(channel.server)
+        self.channel: Any = parts
+        try:
+            super().write(data)
+        finally:
+            self.channel = channel
+        channel.write_soon(b"".join(parts))
 
 
 class Channel(HTTPChannel):

@@ -32,6 +32,8 @@ def availability_tween(
             return json_response(Response(), {"alive": True})
         if path == READY:
             return _readiness(request, watchdog)
+        if not registry.objpub.database.is_shared:
+            return handler(request)
         if watchdog.is_down:
             return refusal_response(request, _no_database())
         with watchdog.watching():

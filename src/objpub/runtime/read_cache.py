@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Callable, Hashable
-from functools import wraps
+from functools import partial, wraps
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from objpub.runtime.repository import Repository
@@ -12,6 +12,7 @@ from objpub.settings.readers import MEBIBYTE
 if TYPE_CHECKING:
     from objpub.runtime.visit import Visit
 
+T = TypeVar("T")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 MOST_BYTES = 4 * MEBIBYTE
@@ -62,23 +63,27 @@ class ReadCaches:
         return cache
 
 
-def shared_by_reads(function: Function) -> Function:
-    """Keep the results of `function(visit, *arguments)` until the site's state changes.
+def shared(visit: "Visit", key: Hashable, work: Callable[[], T]) -> T:
+    """Return the result of `work`, which reads share until the site's state changes.
 
-    Whatever else a result depends on, such as the principal or the host, must be an argument.
-    Threads share the result, so it holds no persistent object and is never changed.
+    Whatever else it depends on, such as the principal or the host, must be in `key`. Threads use
+    it at once, so it holds no persistent object and is never changed.
     """
+    cache = visit.transaction.read_cache
+    if cache is None:
+        return work()
+    if (result := cache.get(key, _UNKNOWN)) is _UNKNOWN:
+        result = work()
+        cache.keep(key, result)
+    return result
+
+
+def shared_by_reads(function: Function) -> Function:
+    """Make the results of `function(visit, *arguments)` `shared`, with the arguments as the key."""
 
     @wraps(function)
     def cached(visit: "Visit", *arguments: Hashable) -> Any:
-        cache = visit.transaction.read_cache
-        if cache is None:
-            return function(visit, *arguments)
-        key = (function, arguments)
-        if (result := cache.get(key, _UNKNOWN)) is _UNKNOWN:
-            result = function(visit, *arguments)
-            cache.keep(key, result)
-        return result
+        return shared(visit, (function, arguments), partial(function, visit, *arguments))
 
     return cast(Function, cached)
 

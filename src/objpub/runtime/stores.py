@@ -53,7 +53,8 @@ class Store(MutableMapping[Any, Any]):
         return key in self._tree()
 
     def get(self, key: Any, default: Any = None) -> Any:
-        return self._tree().get(key, default)
+        tree = getattr(self._shelves, self._name, None)
+        return default if tree is None else tree.get(key, default)
 
     def between(self, first: Any, last: Any) -> list[tuple[Any, Any]]:
         """Return the keys and values from `first` to `last`, both included."""

@@ -97,11 +97,15 @@ class Visit:
         self.types = self.model.types
         self.connection.types = self.types
         self._field_managers: dict[str, dict[str, Any]] = {}
+        self._stores: dict[str, Store] = {}
         self.catalog.use(self.model.definitions)
 
     def store(self, name: str) -> Store:
         """Return the named store. Asking for it writes nothing."""
-        return Store(self.repository.shelves, name, self.transaction.require_writing)
+        if name not in self._stores:
+            require_writing = self.transaction.require_writing
+            self._stores[name] = Store(self.repository.shelves, name, require_writing)
+        return self._stores[name]
 
     def close(self) -> None:
         """Drop whatever was not committed, and give the connection back."""

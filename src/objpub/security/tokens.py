@@ -3,6 +3,7 @@
 import hashlib
 import secrets
 import time
+from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any
 
@@ -42,7 +43,7 @@ def sign(accounts: Accounts, purpose: str, seconds: int, **claims: Any) -> str:
 
 def claims_of(accounts: Accounts, purpose: str, token: str) -> dict[str, Any]:
     claims = _signed_claims(accounts.signing_key, purpose, token)
-    if claims["exp"] <= time.time():
+    if claims["exp"] <= datetime.now(UTC).timestamp():
         raise TokenExpired("The token has expired")
     return dict(claims)
 

@@ -1,6 +1,7 @@
 """A page's body in its two forms, HTML and blocks, of which one is stored and one derived."""
 
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import Any
 
 from zope.interface import implementer
@@ -34,7 +35,7 @@ from objpub.features.blocks.serving import (
     summary_with_pictures,
 )
 from objpub.features.blocks.storing import stored_blocks, stored_layout
-from objpub.features.blocks.structure import Block, Blocks, mapping, ordered_ids, type_of
+from objpub.features.blocks.structure import Blocks, mapping, ordered_ids, string, type_of
 from objpub.interfaces import IDataManager
 from objpub.parsing.scalars import named
 from objpub.runtime.visit import Visit, current_visit
@@ -49,19 +50,19 @@ def served_blocks(visit: Visit, page: Content, summarize: Summarize) -> dict[str
     """Return `blocks` and `blocks_layout` for an editor of blocks, also of a page in HTML."""
     if not may_read_body(visit, page):
         return {}
-    blocks, layout = editable_blocks(page)
-    served = _served_by_addon(visit, page)
+    manager = visit.adapt(page, IDataManager)
+    blocks, layout = _editable_blocks(page, manager)
+    served = _served_by_addon(visit, page, manager)
     return {
         BLOCKS: BlockServer(visit, page, summarize).served(blocks) if served is None else served,
         LAYOUT: {"items": [], **layout},
     }
 
 
-def _served_by_addon(visit: Visit, page: Content) -> Blocks | None:
+def _served_by_addon(visit: Visit, page: Content, manager: Any) -> Blocks | None:
     """Return what an add-on's manager serves for a page's blocks, if that is not the usual."""
-    manager = visit.adapt(page, IDataManager)
     is_own = hasattr(manager, "json_data") and may_convert(visit, page, manager, BLOCKS)
-    if not (is_own and (stored := _stored(page, BLOCKS))):
+    if not (is_own and (stored := mapping(manager.get(BLOCKS)))):
         return None
     served = mapping(manager.json_data(BLOCKS))
     usual = BlockServer(visit, page, summary_with_pictures).served(stored)
@@ -70,21 +71,31 @@ def _served_by_addon(visit: Visit, page: Content) -> Blocks | None:
 
 def editable_blocks(page: Content) -> tuple[Blocks, dict[str, Any]]:
     """Return a page's stored blocks and layout, or else those that its other fields amount to."""
-    layout = _stored(page, LAYOUT)
-    if blocks := _stored(page, BLOCKS):
+    return _editable_blocks(page, current_visit().adapt(page, IDataManager))
+
+
+def _editable_blocks(page: Content, manager: Any) -> tuple[Blocks, dict[str, Any]]:
+    layout = mapping(manager.get(LAYOUT))
+    if blocks := mapping(manager.get(BLOCKS)):
         return blocks, layout
-    text = _text_to_derive_from(page)
+    text = _text_to_derive_from(page, manager)
     has_image = bool(vars(page).get("image")) and "image" not in page.type_info.read_permissions
     if not (text or has_image or page.docid == SITE_DOCID):
         return {}, layout
     current_visit().budget.hold_text(text)
-    head: list[Block] = [{"@type": "title"}]
-    head += [{"@type": "description"}] if vars(page).get("description") else []
-    head += [{"@type": "leadimage"}] if has_image else []
+    head = ["title"]
+    head += ["description"] if vars(page).get("description") else []
+    head += ["leadimage"] if has_image else []
     # The home page of a new site lists what is added to the site.
-    head += [{"@type": "listing"}] if page.docid == SITE_DOCID and not text else []
-    blocks = from_html.with_ids(head) | from_html.derived_blocks(text)
+    head += ["listing"] if page.docid == SITE_DOCID and not text else []
+    blocks = _head_blocks(*head) | from_html.derived_blocks(text)
     return blocks, {"items": list(blocks)}
+
+
+@cache
+def _head_blocks(*types: str) -> Blocks:
+    """Return empty blocks of these types by their ids. Like derived blocks, they are shared."""
+    return from_html.with_ids([{"@type": each} for each in types])
 
 
 def served_imported_blocks(visit: Visit, content: Content, summarize: Summarize) -> Blocks:
@@ -98,8 +109,8 @@ def served_imported_blocks(visit: Visit, content: Content, summarize: Summarize)
 
 def text_beside_blocks(visit: Visit, page: Content) -> str:
     """Return the HTML that a page with blocks has besides, which only an import can give it."""
-    served = LinkResolver(visit, page.docid).served
-    return RichTextMapper(None).map_links(_stored_text(page), served)
+    text = _stored_text(page)
+    return text and RichTextMapper(None).map_links(text, LinkResolver(visit, page.docid).served)
 
 
 def may_read_body(visit: Visit, page: Content) -> bool:
@@ -118,16 +129,16 @@ def _stored_text(page: Content) -> str:
     return text if isinstance(text, str) else ""
 
 
-def _text_to_derive_from(page: Content) -> str:
+def _text_to_derive_from(page: Content, manager: Any) -> str:
     """Return a page's HTML with its links as they are stored.
 
     An add-on's manager may keep it in another form, or hide it from this reader.
     """
     visit = current_visit()
-    manager = visit.adapt(page, IDataManager)
-    is_rich = isinstance(page.type_info.fields[TEXT], RichText)
-    if not (is_rich and may_convert(visit, page, manager, TEXT) and manager.get(TEXT)):
-        return _stored_text(page)
+    if not (isinstance(page.type_info.fields[TEXT], RichText) and (text := manager.get(TEXT))):
+        return ""
+    if not may_convert(visit, page, manager, TEXT):
+        return string(text)
     served = json_value(manager, TEXT)
     stored = LinkResolver(visit, page.docid).stored
     return RichTextMapper(None).map_links(served, stored) if isinstance(served, str) else ""

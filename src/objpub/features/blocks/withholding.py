@@ -83,7 +83,7 @@ def _links_by_uid(part: Block) -> Iterator[tuple[str, Any]]:
     """Yield the key and value of each link by uid. A link by path is as its writer typed it."""
     for key, value in part.items():
         for link in value if isinstance(value, list) else (value,):
-            is_link = is_reference(link) or (key in ("href", "url") and isinstance(link, str))
+            is_link = key in ("href", "url") if isinstance(link, str) else is_reference(link)
             if is_link and is_by_uid(url_in(link)):
                 yield key, link
 

@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 from zope import schema
 
-from objpub.adapters.data import ReadableFields, json_value, may_read
+from objpub.adapters.data import ReadableFields, json_value, json_values, may_read
 from objpub.content import fields
 from objpub.content.composed_body import BLOCKS, LAYOUT, TEXT, is_made_of_blocks
 from objpub.content.files import StoredFile
@@ -51,14 +51,20 @@ class FieldValues:
         """Return the fields that Plone's type has, and any others that hold a value."""
         content = self._content
         plan = self._plan
-        names = list(ReadableFields(self._visit, content).names)
+        names = list(ReadableFields(self._visit, content, self._manager).names)
         names += [
             name
             for name in plan.always_served
             if name not in names and may_read(self._visit, content, name)
         ]
         forms = plan.forms
-        data = {name: forms.get(name, FieldValues._imported)(self, name) for name in names}
+        plain = json_values(self._manager, [name for name in names if name in plan.plain])
+        data = {
+            name: plain[name]
+            if name in plain
+            else forms.get(name, FieldValues._imported)(self, name)
+            for name in names
+        }
         for name in plan.served_when_set:
             if not data.get(name):
                 data.pop(name, None)
@@ -219,6 +225,8 @@ class _Plan:
     """How one type's fields are served, which is worked out once."""
 
     forms: Mapping[str, _Form]
+    # The fields that are served as their managers give them.
+    plain: frozenset[str]
     always_served: tuple[str, ...]
     served_when_set: tuple[str, ...]
 
@@ -232,8 +240,10 @@ def _plan_of(visit: Visit, content_type: ContentType) -> _Plan:
         in_form = [name for each in chosen for name in BEHAVIORS[each].fields if name != "timezone"]
         always = dict.fromkeys(("layout", *in_form, *blocks))
         rare = (*profile.served_when_set, *((TEXT,) if blocks else ()))
+        forms = {name: _form_of(content_type, name) for name in content_type.fields}
         visit.model.memo[key] = _Plan(
-            {name: _form_of(content_type, name) for name in content_type.fields},
+            forms,
+            frozenset(name for name, form in forms.items() if form is FieldValues._plain),
             tuple(name for name in always if name in content_type.extra_fields),
             tuple(name for name in rare if name not in in_form),
         )

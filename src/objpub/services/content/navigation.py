@@ -3,13 +3,16 @@
 from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 from pyroaring import BitMap
 from zope.interface import Interface
 
+from objpub.adapters.catalog import Catalog
 from objpub.catalog.brains import Brain
 from objpub.catalog.definitions import POSITION
+from objpub.runtime.read_cache import shared
 from objpub.runtime.repository import UNFILED
 from objpub.runtime.visit import Visit
 from objpub.security.roles import VIEW
@@ -30,6 +33,40 @@ class Entry:
 
     brain: Brain
     children: list["Entry"] = field(default_factory=list)
+
+
+class Tab(NamedTuple):
+    """What the main menu shows of an object. Unlike a brain, it outlasts the visit."""
+
+    docid: int
+    path: str
+    title: str
+    description: str
+    review_state: str | None
+    author: str
+    # The target of a Link, as it is stored.
+    remote_url: Any
+    children: tuple["Tab", ...]
+
+    @classmethod
+    def of(cls, entry: Entry) -> "Tab":
+        brain = entry.brain
+        row = brain.column_values
+        return cls(
+            brain.docid,
+            brain.path,
+            menu_title(brain),
+            row["description"],
+            row["review_state"],
+            row["author"],
+            brain.details.get("remoteUrl"),
+            tuple(map(cls.of, entry.children)),
+        )
+
+
+def menu_title(brain: Brain) -> str:
+    row = brain.column_values
+    return brain.details.get("nav_title") or row["title"] or row["id"]
 
 
 def lineage(brain: Brain) -> list[Brain]:
@@ -81,17 +118,30 @@ def shown_below(visit: Visit, root: Brain, depth: int | None, **conditions: Any)
     return docs
 
 
-def tabs(visit: Visit, context: Brain, depth: int | None) -> list[Entry]:
+def tabs(visit: Visit, context: Brain, depth: int | None) -> tuple[Tab, ...]:
     """Return the main menu for a reader who is at `context`. A `depth` of None is every level."""
+    root = navigation_root(visit, context)
+    excluded = [each.uid for each in lineage(context) if each.column_values["exclude_from_nav"]]
+    find = partial(_tabs, visit, root, depth, excluded)
+    key = (_tabs, visit.security.principal, root.docid, depth, *excluded)
+    # An integrator's catalog may answer each request differently.
+    is_default = type(search.catalog_named(visit)) is Catalog
+    found, left_out = shared(visit, key, find) if is_default else find()
+    _report(visit, left_out)
+    return found
+
+
+def _tabs(
+    visit: Visit, root: Brain, depth: int | None, excluded: list[str]
+) -> tuple[tuple[Tab, ...], int]:
+    """Find the tabs, and count those left out. `excluded` are the uids on the reader's way."""
     preferences = visit.preferences
     if not preferences["generate_tabs"]:
-        return []
-    root = navigation_root(visit, context)
+        return (), 0
     types = list(preferences["displayed_types"])
     if not preferences["nonfolderish_tabs"]:
         types = [name for name in types if visit.types[name].takes_children]
     docs = shown_below(visit, root, depth, portal_type=types)
-    excluded = [each.uid for each in lineage(context) if each.column_values["exclude_from_nav"]]
     if excluded and preferences["show_excluded_items"]:
         docs |= shown_below(
             visit, root, depth, portal_type=types, exclude_from_nav=None, UID=excluded
@@ -100,7 +150,8 @@ def tabs(visit: Visit, context: Brain, depth: int | None) -> list[Entry]:
         "sort_on": preferences["sort_tabs_on"],
         "sort_order": "descending" if preferences["sort_tabs_reversed"] else "ascending",
     }
-    return menu(visit, root, docs, depth, order)
+    entries, left_out = _menu(visit, root, docs, depth, order)
+    return tuple(map(Tab.of, entries)), left_out
 
 
 def section_menu(visit: Visit, context: Brain, root: Brain, depth: int | None) -> list[Entry]:
@@ -114,19 +165,22 @@ def section_menu(visit: Visit, context: Brain, root: Brain, depth: int | None) -
         paths = visit.catalog.indexes.paths
         docs &= paths.descendants(context.docid).union(*map(paths.children, way))
         docs |= BitMap(way) & visit.catalog.listable
-    return menu(visit, root, docs, depth)
+    entries, left_out = _menu(visit, root, docs, depth)
+    _report(visit, left_out)
+    return entries
 
 
-def menu(
+def _menu(
     visit: Visit,
     root: Brain,
     docs: BitMap,
     depth: int | None,
     top_order: Mapping[str, Any] = _BY_POSITION,
-) -> list[Entry]:
+) -> tuple[list[Entry], int]:
     """Arrange those of `docs` that are connected to `root` as a tree, within the limits on menus.
 
-    The upper levels are filled first. Below the top one, each folder has its own order.
+    The upper levels are filled first. Below the top one, each folder has its own order. The
+    second result counts the entries for which there was no room.
     """
     paths = visit.catalog.indexes.paths
     most = visit.app.settings.max_navigation_items
@@ -145,9 +199,12 @@ def menu(
         if depth is None or level < depth:
             waiting.extend((child, level + 1) for child in entry.children)
         visit.budget.pace()
+    return top.children, left_out
+
+
+def _report(visit: Visit, left_out: int) -> None:
     if left_out:
         visit.warnings.append(
             f"The navigation leaves out {left_out:,} items that are over its limit "
             "(objpub.max_navigation_items)"
         )
-    return top.children

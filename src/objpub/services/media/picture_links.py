@@ -6,8 +6,11 @@ file's digest and the height of the scale's box, so it changes when the picture 
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple, Self
 from urllib.parse import quote
+
+import orjson
 
 from objpub.catalog.brains import Brain
 from objpub.content import fields, images
@@ -102,10 +105,16 @@ def picture_json(visit: Visit, url: str, name: str, stored: StoredFile) -> Json:
 
 def _listed(visit: Visit, name: str, stored_facts: list[Any]) -> Json:
     """Describe a picture for a listing, which leaves out the scales that are wider than it."""
-    facts = PictureFacts(*stored_facts)
-    width = facts.width or 0
-    boxes = {scale: box for scale, box in visit.preferences.scales.items() if box[0] <= width}
-    return _described("", name, facts, boxes)
+    sizes = visit.preferences["allowed_sizes"]
+    return orjson.loads(_listed_as_json(name, PictureFacts(*stored_facts), sizes))
+
+
+@lru_cache(512)
+def _listed_as_json(name: str, facts: PictureFacts, allowed_sizes: tuple[str, ...]) -> str:
+    """Make the description as text, from which each answer gets a copy of its own."""
+    scales = images.parsed_scales(allowed_sizes)
+    boxes = {scale: box for scale, box in scales.items() if box[0] <= (facts.width or 0)}
+    return orjson.dumps(_described("", name, facts, boxes)).decode()
 
 
 def _described(base: str, name: str, facts: PictureFacts, boxes: Mapping[str, images.Size]) -> Json:

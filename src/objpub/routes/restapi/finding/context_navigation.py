@@ -10,11 +10,10 @@ from objpub.parsing.params import Params
 from objpub.publishing.jsonschema import BOOLEAN, INTEGER, TEXT, list_of, nullable, record
 from objpub.publishing.request import Request
 from objpub.routes.restapi.endpoints import endpoint
-from objpub.routes.restapi.finding.navigation import menu_title
 from objpub.routes.restapi.places import context_brain, walk
 from objpub.runtime.visit import Visit
 from objpub.services.content import navigation
-from objpub.services.content.navigation import Entry
+from objpub.services.content.navigation import Entry, menu_title
 from objpub.services.media.picture_links import image_scales
 
 _PREFIX = "expand.contextnavigation."

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from objpub.adapters.link_targets import LinkResolver
 from objpub.catalog.brains import Brain
 from objpub.content.objects import Content
 from objpub.publishing.jsonschema import INTEGER, TEXT, list_of, nullable, record
@@ -9,11 +10,10 @@ from objpub.publishing.request import Request
 from objpub.routes.restapi.endpoints import endpoint
 from objpub.routes.restapi.places import context_brain
 from objpub.routes.restapi.serializers import serialize
-from objpub.routes.restapi.summaries import remote_url
 from objpub.runtime.visit import Visit
 from objpub.security.roles import VIEW
 from objpub.services.content import navigation
-from objpub.services.content.navigation import Entry
+from objpub.services.content.navigation import Tab, menu_title
 
 _DEPTH = "expand.navigation.depth"
 _LINK = {"@id": TEXT, "title": TEXT}
@@ -58,15 +58,10 @@ def expand_navroot(content: Content, request: Request) -> dict[str, Any]:
     return _navroot(request, request.visit.catalog.brains[content.docid])
 
 
-def menu_title(brain: Brain) -> str:
-    row = brain.column_values
-    return brain.details.get("nav_title") or row["title"] or row["id"]
-
-
 def _navigation(request: Request, context: Brain) -> dict[str, Any]:
     visit = request.visit
     depth = request.query.integer(_DEPTH, 1)
-    entries = navigation.tabs(visit, context, None if depth < 0 else max(depth, 1))
+    tabs = navigation.tabs(visit, context, None if depth < 0 else max(depth, 1))
     home: dict[str, Any] = {
         "@id": navigation.navigation_root(visit, context).getURL(),
         "description": "",
@@ -74,27 +69,27 @@ def _navigation(request: Request, context: Brain) -> dict[str, Any]:
         "review_state": None,
         "title": "Home",
     }
-    items = visit.budget.add([home, *(_tab(visit, each) for each in entries)])
+    items = visit.budget.add([home, *(_tab(visit, each) for each in tabs)])
     return {"@id": f"{context.getURL()}/@navigation", "items": items}
 
 
-def _tab(visit: Visit, entry: Entry) -> dict[str, Any]:
-    tab = _item(entry)
+def _tab(visit: Visit, tab: Tab) -> dict[str, Any]:
+    item = _item(visit, tab)
     # A Link's tab leads to its target, except for its creator, who may want to edit it.
-    target = remote_url(visit, entry.brain)
-    if target and entry.brain.author != visit.security.principal.name:
-        tab["@id"] = target
-    return tab
+    if isinstance(tab.remote_url, str) and tab.author != visit.security.principal.name:
+        item["@id"] = LinkResolver(visit, tab.docid).served(tab.remote_url, False) or item["@id"]
+    return item
 
 
-def _item(entry: Entry) -> dict[str, Any]:
-    brain = entry.brain
+def _item(visit: Visit, tab: Tab) -> dict[str, Any]:
     return {
-        "@id": brain.getURL(),
-        "description": brain.column_values["description"],
-        "items": [_item(each) | {"use_view_action_in_listings": False} for each in entry.children],
-        "review_state": brain.column_values["review_state"],
-        "title": menu_title(brain),
+        "@id": visit.links.of_path(tab.path),
+        "description": tab.description,
+        "items": [
+            _item(visit, each) | {"use_view_action_in_listings": False} for each in tab.children
+        ],
+        "review_state": tab.review_state,
+        "title": tab.title,
     }
 
 
