@@ -28,6 +28,7 @@ def test_only_a_needed_repair_upgrades_it(machine, tmp_path, kind):
     run("restore", tmp_path / "backup")
     assert "No differences" in run("check", "--repair")
     run("export", tmp_path / "export")
+    assert "0 new" in run("import", tmp_path / "export", "--dry-run")
     run("pack")
     assert "older format" in run("reindex", status=1)
     with closing(ZODB.DB(open_storage(uri, tmp_path / "data"))) as db, db.transaction() as opened:
