@@ -86,3 +86,27 @@ def test_a_working_copy_with_an_uploaded_picture(site, admin, anonymous):
     rest.patch("/page/@workingcopy")
     assert visitor.get("/page")["blocks"] == edited
     assert "Rewritten" in anonymous.get(page["UID"])["text"]
+
+
+def test_the_first_version_has_the_note_of_the_add_form(admin):
+    rest = Rest(admin)
+    rest.add(id="page", changeNote="Begun")
+    assert rest.get("/page/@history")[0]["comments"] == "Begun"
+    rest.patch("/page", {"title": "Other", "changeNote": "Renamed"})
+    notes = [each["comments"] for each in rest.get("/page/@history") if "version" in each]
+    assert notes == ["Renamed", "Begun"]
+
+
+def test_a_collection_takes_its_query_as_the_form_sends_it(admin):
+    rest = Rest(admin)
+    rest.add(id="shop")
+    for title in ("Apple", "Pear", "Quince"):
+        rest.add("/shop", title=title)
+    rest.add("/shop/pear", title="Seed")
+    below = {"i": "path", "o": "plone.app.querystring.operation.string.absolutePath", "v": "/shop"}
+    form = {"query": [below], "depth": "1", "sort_on": "sortable_title", "limit": "2", "b_size": ""}
+    made = rest.add("", "Collection", id="fruit", query=form, limit=1000)
+    assert [each["title"] for each in made["items"]] == ["Apple", "Pear"]
+    rest.patch("/fruit", {"query": form | {"sort_order_boolean": True}})
+    assert [each["title"] for each in rest.get("/fruit")["items"]] == ["Quince", "Pear"]
+    assert "limit" in rest.patch("/fruit", {"query": form | {"limit": "x"}}, 400)["message"]

@@ -30,6 +30,7 @@ from objpub.interfaces import IDataManager
 from objpub.parsing.dates import iso
 from objpub.parsing.scalars import named, to_list, to_text
 from objpub.publishing.request import Request
+from objpub.routes.restapi.collection_form import with_query_unfolded
 from objpub.routes.restapi.errors import RestError
 from objpub.routes.restapi.field_values import FieldValues
 from objpub.routes.restapi.type_profiles import profile_of
@@ -124,7 +125,7 @@ def _fields_in(content_type: ContentType, body: Body) -> dict[str, Any]:
     attributes = content_type.attributes_by_plone_name
     return {
         attributes.get(key, key): value
-        for key, value in body.items()
+        for key, value in with_query_unfolded(content_type, body).items()
         if key in content_type.fields or not (key in _SURPLUS or key in _FACTS or key == "id")
     }
 

@@ -9,10 +9,12 @@ from typing import Any
 
 from pyramid.response import Response
 
+from objpub.adapters.data import may_read
 from objpub.content.files import StoredFile
 from objpub.content.history import WorkflowEvent
 from objpub.content.objects import Content
 from objpub.errors import Invalid, NotFound, shown
+from objpub.interfaces import IDataManager
 from objpub.parsing.scalars import named, to_integer
 from objpub.publishing.downloads import file_response
 from objpub.publishing.jsonschema import BOOLEAN, DATE, INTEGER, TEXT, URL, list_of, record
@@ -29,6 +31,7 @@ from objpub.runtime.visit import Visit
 from objpub.security.roles import EDIT
 from objpub.services.content import history, workflow_history
 from objpub.services.content.history import Version
+from objpub.services.content.recording import CHANGE_NOTE
 
 _TEXTS = ("action", "comments", "review_state", "state_title", "transition_title")
 _ENTRY = record(
@@ -121,6 +124,15 @@ def _version(visit: Visit, content: Content, number: int) -> Version:
     raise NotFound(f"This object has no version {number}, or no longer keeps it")
 
 
+def _first_note(visit: Visit, content: Content, first: Version) -> str:
+    """Return the change note that an object was created with. Only its field has kept it."""
+    note = None
+    if CHANGE_NOTE in content.type_info.fields and may_read(visit, content, CHANGE_NOTE):
+        then = history.values_at(visit, content, first.number)
+        note = then.get(CHANGE_NOTE, visit.adapt(content, IDataManager).get(CHANGE_NOTE))
+    return str(note or "Initial version")
+
+
 def _version_entry(
     request: Request, content: Content, number: int, version: Version
 ) -> dict[str, Any]:
@@ -128,7 +140,7 @@ def _version_entry(
         "@id": endpoint_url(request, content, "@history", number),
         "action": "Edited",
         "actor": actor(request, version.actor),
-        "comments": version.note if number else "Initial version",
+        "comments": version.note if number else _first_note(request.visit, content, version),
         "time": in_seconds(version.time),
         "transition_title": "Edited",
         "type": "versioning",
