@@ -38,3 +38,8 @@ _PLAIN = TypeProfile()
 
 def profile_of(content_type: ContentType) -> TypeProfile:
     return _PROFILES.get(content_type.name, _PLAIN)
+
+
+def has_profile(content_type: ContentType) -> bool:
+    """Tell whether a type is one of Plone's own."""
+    return content_type.name in _PROFILES

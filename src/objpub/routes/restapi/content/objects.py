@@ -8,6 +8,7 @@ from objpub.errors import Invalid, shown, with_article
 from objpub.publishing.credentials import TOKEN_PARAMETERS
 from objpub.publishing.jsonschema import TEXT, record
 from objpub.publishing.request import Request
+from objpub.routes.restapi.content.classic_views import classic_view, without_classic_view
 from objpub.routes.restapi.content.ordering import ORDER_KEYS, reorder_from
 from objpub.routes.restapi.deserializers import create_from, update_from
 from objpub.routes.restapi.editing.locks import require_lock_token
@@ -61,7 +62,7 @@ def create(context: Content, request: Request) -> dict[str, Any]:
 def update(context: Content, request: Request) -> dict[str, Any] | None:
     """Change an object's fields, its id, or the order of its children."""
     require_lock_token(context, request)
-    body = json_body(request)
+    body = without_classic_view(request, context, json_body(request))
     own_fields = context.type_info.fields
     order = {key: body[key] for key in ORDER_KEYS if key in body and key not in own_fields}
     update_from(request, context, {key: value for key, value in body.items() if key not in order})
@@ -98,7 +99,8 @@ def type_to_add(request: Request, container: Content, name: str) -> ContentType:
 
 def _answer(request: Request, content: Content) -> dict[str, Any]:
     report_unknown_expansions(request)
-    return serialize(request, content, include_items=request.query.flag("include_items", True))
+    data = serialize(request, content, include_items=request.query.flag("include_items", True))
+    return data | classic_view(request, content, data)
 
 
 def _report_unknown_parameters(request: Request) -> None:
