@@ -56,7 +56,8 @@ def _entry(content: Any, position: int) -> Entry:
     }
     is_public = "Anonymous" in rolesForPermissionOn("View", content)
     indexed = content.portal_catalog.getIndexDataForUID("/".join(content.getPhysicalPath()))
-    if is_public != ("Anonymous" in indexed["allowedRolesAndUsers"]):
+    # Plone's importer does not index the site itself again.
+    if _path(content) and is_public != ("Anonymous" in indexed["allowedRolesAndUsers"]):
         sys.exit(f"Plone's catalog is wrong about who may view {_path(content)}")
     annotations = getattr(base, "__annotations__", {})
     return Entry(
