@@ -21,6 +21,7 @@ from objpub.publishing.request import Request
 from objpub.publishing.routing import ROOT_FAMILY, Families, Family
 from objpub.publishing.traversal import Root
 from objpub.runtime.application import Application
+from objpub.runtime.links import API_STEP, RESTAPI_FAMILY
 from objpub.runtime.model import Model, Models
 from objpub.security.roles import Rights
 from objpub.security.workflow import Workflows
@@ -30,6 +31,7 @@ from objpub.services.site.startup import ADMIN, announce_new_site, open_site, pr
 from objpub.services.site.tasks import Worker
 from objpub.settings import Settings
 from objpub.zcml.declarations import Declarations
+from objpub.zcml.precedence import let_addons_win
 
 __all__ = ["main"]
 
@@ -100,7 +102,7 @@ def make_app(
         open_site(settings, types, read_only=read_only, overlaid=overlaid),
         models,
         Workflows(declarations.workflows.values(), rights),
-        declarations.prefixes,
+        _link_prefixes(declarations),
         declarations.relations,
         declarations.properties,
         declarations.tasks,
@@ -125,6 +127,7 @@ def _load_zcml(config: Configurator, settings: Settings) -> Declarations:
     config.include("pyramid_zcml")
     try:
         config.load_zcml(settings.zcml or "objpub:configure.zcml")
+        let_addons_win(config.action_state.actions, declarations)
         config.commit()
     except (ConfigurationError, ZCMLError, OSError) as error:
         raise SetupError(f"The configuration cannot be loaded.\n{_explained(error)}") from error
@@ -150,7 +153,7 @@ def _families(registry: Any, declarations: Declarations) -> Families:
     builtin = [
         route
         for route in declarations.builtin_routes
-        if route.family not in declarations.without_builtin_routes
+        if route.family not in declarations.without_builtin_routes | declarations.displaced_families
     ]
     families = {}
     for name in sorted(prefixes.keys() - disabled, key=lambda name: (-len(prefixes[name]), name)):
@@ -159,6 +162,13 @@ def _families(registry: Any, declarations: Declarations) -> Families:
         provider = registry.getUtility(IRouteProvider, name)
         families[name] = Family(name, prefixes[name], provider, routes)
     return Families(families)
+
+
+def _link_prefixes(declarations: Declarations) -> dict[str, str]:
+    """Return the prefix that each family has in links, which for plone.restapi is `++api++`."""
+    if RESTAPI_FAMILY in declarations.displaced_families:
+        return declarations.prefixes
+    return declarations.prefixes | {RESTAPI_FAMILY: API_STEP}
 
 
 def _require_family(name: str, known: set[str], setting: str) -> None:

@@ -1,6 +1,6 @@
 """The indexes and metadata columns that ZCML declares."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +15,13 @@ AMONG = "_among"
 QUERY_OPTIONS = frozenset({"sort_on", "sort_order", "sort_limit", "and", "or"})
 # Other names by which Plone's clients and collections know an index.
 ALIASES = {"getId": "id", "uid": "UID", "Type": "portal_type"}
+# What precedes the name of one of objpub's own declarations, if an add-on has taken that name.
+SET_ASIDE = "_"
+
+
+def own_name(name: str, declared: Container[str]) -> str:
+    """Return the name that one of objpub's own indexes or workflows has among all of them."""
+    return SET_ASIDE + name if SET_ASIDE + name in declared else name
 
 
 def position_key(folder: int, position: int) -> str:

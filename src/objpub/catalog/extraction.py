@@ -9,7 +9,13 @@ from types import SimpleNamespace
 from typing import Any
 
 from objpub.catalog import kinds
-from objpub.catalog.definitions import Definition, Definitions, IndexDefinition, position_key
+from objpub.catalog.definitions import (
+    SET_ASIDE,
+    Definition,
+    Definitions,
+    IndexDefinition,
+    position_key,
+)
 from objpub.catalog.indexes.access import Rule
 from objpub.catalog.indexes.path import NO_PARENT
 from objpub.catalog.indexes.rows import DETAILS
@@ -18,7 +24,7 @@ from objpub.content.composed_body import composed_body, is_made_of_blocks
 from objpub.content.fields import RichText
 from objpub.content.files import StoredFile
 from objpub.content.jsonvalues import to_json
-from objpub.content.objects import Content
+from objpub.content.objects import Content, is_provisional
 from objpub.content.richtext import plain_text
 from objpub.content.tree import path_of
 from objpub.errors import ObjpubError, SetupError
@@ -63,7 +69,7 @@ class Extraction:
             if not column.is_detail:
                 row[name] = column.default if value is None else to_json(value)
             elif value:
-                row.setdefault(DETAILS, {})[name] = to_json(value)
+                row.setdefault(DETAILS, {})[name.removeprefix(SET_ASIDE)] = to_json(value)
         return row
 
     def _key(self, index: IndexDefinition, zone: tzinfo) -> Any:
@@ -110,7 +116,7 @@ class Extraction:
         if name in self._type.read_permissions:
             # Searches and listings would give a protected field away.
             value = None
-        elif name == "exclude_from_nav" and self._content.is_provisional:
+        elif name == "exclude_from_nav" and is_provisional(self._content):
             # The field itself holds what the original is to get.
             value = True
         elif name in self._type.fields:

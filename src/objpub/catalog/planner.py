@@ -9,7 +9,7 @@ from pyroaring import BitMap
 from objpub.catalog import kinds, search_syntax, sorting
 from objpub.catalog.brains import BrainSource, Results
 from objpub.catalog.conditions import Condition, Matcher, PathMatcher, ValueMatcher, narrow
-from objpub.catalog.definitions import ALIASES, POSITION, QUERY_OPTIONS, Definitions
+from objpub.catalog.definitions import ALIASES, POSITION, QUERY_OPTIONS, Definitions, own_name
 from objpub.catalog.derived import DERIVED, SORTABLE, Sources
 from objpub.catalog.event_times import Occurrence
 from objpub.catalog.indexes.docsets import union
@@ -49,6 +49,7 @@ class Planner:
         self._sources = sources
         self._catalog = sources.catalog
         self._indexes = definitions.indexes
+        self._series = own_name(SERIES_INDEX, self._indexes)
         self._brains = brains
         self._site_id = site_id
         self._zone = zone
@@ -116,14 +117,14 @@ class Planner:
         return docs
 
     def _recurring(self, docs: BitMap) -> BitMap:
-        if SERIES_INDEX not in self._indexes:
+        if self._series not in self._indexes:
             return BitMap()
-        return docs & self._catalog[SERIES_INDEX].with_value()
+        return docs & self._catalog[self._series].with_value()
 
     def _narrow_recurring(self, docs: BitMap, dates: Conditions) -> BitMap:
         """Drop the recurring events in which no occurrence meets all of `dates`."""
         recurring = self._recurring(docs)
-        search = OccurrenceSearch(self._catalog[SERIES_INDEX], dates, self._zone)
+        search = OccurrenceSearch(self._catalog[self._series], dates, self._zone)
         found = search.find(
             recurring, self._sources.pace, latest=self._wants_latest and search.has_end
         )
@@ -142,7 +143,7 @@ class Planner:
             return PathMatcher(self._catalog, self._site_id)
         if name == POSITION:
             raise Invalid("can be sorted on, and not searched", name)
-        if name == SERIES_INDEX:
+        if name == self._series:
             raise Invalid("is searched through `start` and `end`", name)
         if name in self._indexes and isinstance(self._catalog[name], TextIndex):
             return TextMatcher(self._catalog[name], self._indexes[name], docs, phrases)
@@ -191,7 +192,7 @@ class Planner:
     def _can_sort(self, name: str) -> bool:
         definition = self._indexes[name]
         is_ours = definition.factory is None
-        has_order = definition.kind is not kinds.TEXT and name != SERIES_INDEX
+        has_order = definition.kind is not kinds.TEXT and name != self._series
         return has_order and (is_ours or hasattr(self._catalog[name], "sort"))
 
     def _best_matches_first(self, docs: BitMap, conditions: Conditions) -> Iterator[SortKey]:

@@ -32,6 +32,7 @@ class Content(Persistent):
     """A content object of any type, and a mapping of its children."""
 
     # Class attributes stand in for what most objects never set, which keeps their records small.
+    # No field can have an attribute's name, so a new attribute starts with an underscore.
     __parent__: "Content | None" = None
     _children: "Children | None" = None
     _annotations: Any = None
@@ -43,16 +44,14 @@ class Content(Persistent):
     inherits_roles = True
     # For an object that keeps the audience of a home that it has left: what was added for that.
     pinned: dict[str, Any] | None = None
-    # Whether it only prepares changes to another object, as a working copy does. It then keeps
-    # its workflow whatever its type, is not copied, and nothing in it takes a transition.
-    is_provisional = False
+    _is_provisional = False
     # Its name across the whole site, which it keeps when it is moved or renamed.
     unique_name = ""
     created_by = ""
     modified_by = ""
     revision = 1
     # The `effective` that publishing gave it, in seconds since 1970.
-    automatic_effective: int | None = None
+    _automatic_effective: int | None = None
     # These are replaced and never changed in place. `placements` has the docids of the other
     # folders that show the object, with its position in each.
     placements: dict[int, int] = {}  # noqa: RUF012
@@ -94,7 +93,7 @@ class Content(Persistent):
                 return _AttributeWatcher(self, name, is_default=True).watch(value)
         return value
 
-    def track_containers(self) -> None:
+    def _track_containers(self) -> None:
         """Have the lists, dicts and sets in its attributes report changes to themselves."""
         attributes = self.__dict__
         for name, value in attributes.items():
@@ -107,14 +106,14 @@ class Content(Persistent):
     def __getstate__(self) -> dict[str, Any]:
         state = super().__getstate__()
         # What was assigned in this transaction stays in the cache after it.
-        self.track_containers()
+        self._track_containers()
         return {name: untracked(value) for name, value in state.items()}
 
     def __setstate__(self, state: Any) -> None:
         super().__setstate__(state)
         if "imported_fields" in state:
             _adopt_imported_fields(self.__dict__)
-        self.track_containers()
+        self._track_containers()
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name == "type_info" or name not in self.type_info.fields:
@@ -142,6 +141,21 @@ class Content(Persistent):
 
     def __repr__(self) -> str:
         return f"<{self.portal_type} {self.__name__!r} {self.uid}>"
+
+
+def is_provisional(content: Content) -> bool:
+    """Tell whether an object only prepares changes to another, as a working copy does.
+
+    It then keeps its workflow whatever its type, is not copied, and nothing in it takes a
+    transition.
+    """
+    return content._is_provisional
+
+
+def mark_provisional(content: Content, value: bool) -> None:
+    content._is_provisional = value
+    if content._p_jar is not None:
+        content._p_jar.unindexed[content.docid] = content
 
 
 def _adopt_imported_fields(attributes: dict[str, Any]) -> None:

@@ -32,6 +32,10 @@ def virtual_host_tween(
     The request's Host stays as it is, because the check of a write's origin relies on it.
     """
 
+    # Such paths would be the site's own.
+    if registry.objpub_declarations.settings.site_id == _BASE.strip("/"):
+        return handler
+
     def tween(request: Request) -> Response:
         if request.environ.get("PATH_INFO", "").startswith(_BASE):
             try:

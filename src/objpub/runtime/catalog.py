@@ -135,7 +135,7 @@ class CatalogView:
         visit = self._visit
         indexes = visit.repository.catalog
         for content in changed:
-            content.track_containers()
+            content._track_containers()
             manager = visit.adapt(content, IDataManager)
             found = Extraction(content, manager)
             self._update_file_texts(content, found.files())

@@ -61,7 +61,7 @@ class Links:
     def of_family(self, family: str) -> str:
         if mounted := self._mounted.get(family):
             return mounted
-        if family == RESTAPI_FAMILY:
+        if self._prefixes[family] == API_STEP:
             return f"{self.site}/{API_STEP}"
         return f"{self.site}/@@API{self._prefixes[family]}"
 

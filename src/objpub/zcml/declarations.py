@@ -37,6 +37,8 @@ class Declarations:
     builtin_routes: list[Route] = field(default_factory=list)
     addon_routes: list[Route] = field(default_factory=list)
     without_builtin_routes: set[str] = field(default_factory=set)
+    # The built-in families whose names now stand for an add-on's own.
+    displaced_families: set[str] = field(default_factory=set)
 
 
 def declared(context: Any) -> Declarations:

@@ -3,7 +3,7 @@
 from urllib.parse import unquote, urlsplit
 
 from objpub.content.names import normal_name
-from objpub.content.objects import Content
+from objpub.content.objects import Content, is_provisional
 from objpub.content.types import DEFAULT_WORKFLOW
 from objpub.exchange.site_import import states
 from objpub.exchange.site_import.items import Item
@@ -38,7 +38,7 @@ class WorkingCopies:
         checkout = item.data.get("working_copy")
         maker = checkout.get("creator_url") if isinstance(checkout, dict) else None
         self._found[item.uid] = (item.path, original, unquote(str(maker or "").rpartition("/")[2]))
-        if not content.is_provisional:
+        if not is_provisional(content):
             workflow = content.type_info.workflow or DEFAULT_WORKFLOW
             content.workflow_state = states.private_state(self._visit.app.workflows, workflow)
         return True
@@ -52,7 +52,7 @@ class WorkingCopies:
             if copy is not None and original is not None:
                 event = WorkingCopyImported(self._visit, original, copy, maker)
                 self._visit.app.registry.handle(event)
-            is_tied = copy is not None and original is not None and copy.is_provisional
+            is_tied = copy is not None and original is not None and is_provisional(copy)
             remark = "" if is_tied else ": it is only a private page, as no original is free for it"
             self._report.note(Note.WORKING_COPY, path + remark)
             self._visit.connection.cacheGC()

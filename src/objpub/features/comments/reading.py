@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from functools import cached_property
 
-from objpub.content.objects import Content
+from objpub.content.objects import Content, is_provisional
 from objpub.errors import Invalid, NotFound, shown
 from objpub.features.comments.preferences import takes_comments
 from objpub.features.comments.storage import STATES, Comment, Conversation, commented
@@ -31,7 +31,7 @@ class Discussion:
 
     @cached_property
     def is_open(self) -> bool:
-        return takes_comments(self.visit, self.content) and not self.content.is_provisional
+        return takes_comments(self.visit, self.content) and not is_provisional(self.content)
 
     @property
     def may_reply(self) -> bool:

@@ -5,6 +5,7 @@ import time
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
+from objpub.content.objects import is_provisional
 from objpub.errors import Conflict, Forbidden, Invalid, shown
 from objpub.features.comments.reading import Discussion
 from objpub.features.comments.storage import PENDING, PUBLISHED, Comment
@@ -42,7 +43,7 @@ def post(
     visit = discussion.visit
     conversation = discussion.conversation
     visit.transaction.require_writing()
-    if discussion.content.is_provisional:
+    if is_provisional(discussion.content):
         raise Conflict("A working copy takes no comments, as they would be lost at its check-in")
     if not discussion.is_open:
         raise Forbidden("Discussion is not enabled for this content object")

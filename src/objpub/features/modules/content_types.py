@@ -39,6 +39,8 @@ from objpub.security.roles import EDIT
 
 # The name under which configure.zcml registers `ModuleTypes`.
 _SOURCE = "modules"
+# The first release lacked these types, so a module may have their addresses.
+_LATER_TYPES = ("LRF", "LIF")
 
 
 @dataclass(frozen=True)
@@ -82,8 +84,13 @@ class ModuleTypes:
         model = _model(stored, taken, registry)
         types = dict(taken)
         indexes: list[IndexDefinition] = []
+        displaced = []
         for name, module in model.modules.items():
-            if taken.find(name):
+            if (namesake := taken.find(name)) and namesake.name in _LATER_TYPES:
+                if namesake.resource == name:
+                    displaced.append(namesake.name)
+                    types[namesake.name] = replace(namesake, route_name="get")
+            elif namesake:
                 raise SetupError(f"A type in ZCML has the name of the stored module {name!r}")
             types[name] = _with_definition(_entry_type(module, model), module, model, stored.stamp)
             indexes += _indexes(module, types[name])
@@ -98,16 +105,17 @@ class ModuleTypes:
             )
         for name in definitions:
             _require_workflow(types[name], registry)
-        return Additions([types[name] for name in definitions], indexes, model)
+        return Additions([types[name] for name in (*displaced, *definitions)], indexes, model)
 
 
 def _model(stored: Modules, taken: Types, registry: Any) -> ModuleModel:
     named = {name: Module.from_stored(each) for name, each in stored.types.items()}
-    tables = {
-        plural(snake_case(name)): name
-        for name, each in taken.items()
-        if name != SITE_TYPE and each.field_codes is None
-    }
+    tables: dict[str, str] = {}
+    for name, each in taken.items():
+        table = plural(snake_case(name))
+        gives_way = name in _LATER_TYPES and table in stored.definitions
+        if name != SITE_TYPE and each.field_codes is None and not gives_way:
+            tables[table] = name
     made = {name: each for name, each in named.items() if not each.is_extension}
     return ModuleModel(
         {name: Module.from_stored(each) for name, each in stored.definitions.items()},

@@ -3,7 +3,7 @@
 from objpub.content import tree
 from objpub.content.objects import Content
 from objpub.features.translations import groups
-from objpub.features.translations.schemas import ASSETS_FOLDER, LANGUAGE_ROOT
+from objpub.features.translations.schemas import IAssetsFolder, ILanguageRoot
 from objpub.interfaces import IDataManager
 from objpub.runtime.memory import sparingly
 from objpub.runtime.visit import Visit
@@ -15,9 +15,9 @@ def language_in(folder: Content | None) -> str | None:
     It is an empty text among the assets, and None outside the language roots.
     """
     for each in tree.lineage(folder):
-        if each.portal_type == ASSETS_FOLDER:
+        if IAssetsFolder.providedBy(each):
             return ""
-        if each.portal_type == LANGUAGE_ROOT:
+        if ILanguageRoot.providedBy(each):
             return each.language or None
     return None
 
@@ -28,7 +28,11 @@ def take_language_of_place(visit: Visit, top: Content) -> None:
     for content in sparingly(tree.top_down(top), visit.transaction.release_memory):
         language = language_in(content.__parent__)
         manager = visit.adapt(content, IDataManager)
-        if content.portal_type != LANGUAGE_ROOT and language not in (None, manager.get("language")):
+        is_root = ILanguageRoot.providedBy(content)
+        if not is_root and language not in (
+            None,
+            manager.get("language"),
+        ):
             manager.set("language", language)
             changed.append(content.docid)
     for docid in changed:

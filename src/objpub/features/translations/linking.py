@@ -1,11 +1,11 @@
 """Reading, linking and unlinking an object's translations, as the visit's user."""
 
 from objpub.catalog.brains import Brain
-from objpub.content.objects import Content
+from objpub.content.objects import Content, is_provisional
 from objpub.content.tree import path_of
 from objpub.errors import Invalid, shown
 from objpub.features.translations import groups, shared_fields
-from objpub.features.translations.schemas import LANGUAGE_ROOT
+from objpub.features.translations.schemas import LANGUAGE_ROOT, ILanguageRoot
 from objpub.runtime.visit import Visit
 from objpub.security.roles import EDIT, VIEW
 from objpub.services.content import navigation
@@ -22,7 +22,7 @@ def translations_of(visit: Visit, docid: int) -> dict[str, Brain]:
 
 def root_translations(visit: Visit, brain: Brain) -> dict[str, Brain]:
     """Return the language root that an object is in and those linked to it, by their languages."""
-    roots = (each for each in navigation.lineage(brain) if each.portal_type == LANGUAGE_ROOT)
+    roots = (each for each in navigation.lineage(brain) if ILanguageRoot.providedBy(each))
     if (root := next(roots, None)) is None:
         return {}
     own = {groups.language_of(visit, root.docid): root} if visit.security.can(VIEW, root) else {}
@@ -77,7 +77,7 @@ def unlink(visit: Visit, content: Content, language: str) -> Content:
     own = {groups.language_of(visit, content.docid): content.docid} if others else {}
     if (docid := (others | own).get(language)) is None:
         raise Invalid(f"This object is not translated into {shown(language)}")
-    if content.portal_type == LANGUAGE_ROOT:
+    if ILanguageRoot.providedBy(content):
         raise Invalid("Language Root Folders cannot be unlinked")
     leaving = visit.repository.objects[docid]
     if groups.group_of(visit, content.docid).original != content.docid and len(others) > 1:
@@ -87,12 +87,12 @@ def unlink(visit: Visit, content: Content, language: str) -> Content:
 
 
 def _require_linkable(visit: Visit, source: Content, translation: Content) -> None:
-    if LANGUAGE_ROOT in (source.portal_type, translation.portal_type):
+    if ILanguageRoot.providedBy(source) or ILanguageRoot.providedBy(translation):
         raise Invalid("Language Root Folders can only be linked between each other")
     for each in (source, translation):
         if each is visit.site:
             raise Invalid("The site itself has no translations")
-        if each.is_provisional:
+        if is_provisional(each):
             raise Invalid(f"{path_of(each)} is a working copy; translate or link its original")
         if not groups.language_of(visit, each.docid):
             raise Invalid(f"{path_of(each)} has no language, so it can have no translations")

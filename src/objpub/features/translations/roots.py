@@ -4,7 +4,12 @@ from objpub.content import tree
 from objpub.content.objects import Content
 from objpub.errors import Conflict, with_article
 from objpub.features.translations import groups, languages
-from objpub.features.translations.schemas import ASSETS_FOLDER, LANGUAGE_ROOT
+from objpub.features.translations.schemas import (
+    ASSETS_FOLDER,
+    LANGUAGE_ROOT,
+    IAssetsFolder,
+    ILanguageRoot,
+)
 from objpub.parsing.languages import language_name
 from objpub.runtime.visit import Visit
 from objpub.services.content import editing, workflow
@@ -18,6 +23,12 @@ def is_multilingual(visit: Visit) -> bool:
 
 def ensure_roots(visit: Visit) -> None:
     """Give each of the site's languages a root and a folder for assets, and link them."""
+    for name, schema in ((LANGUAGE_ROOT, ILanguageRoot), (ASSETS_FOLDER, IAssetsFolder)):
+        if not visit.types[name].schema.isOrExtends(schema):
+            raise Conflict(
+                f"Several languages need objpub's type {name}, and an add-on has a type of that "
+                "name; rename that first"
+            )
     default = visit.preferences["default_language"]
     wanted = dict.fromkeys((default, *visit.preferences["available_languages"]))
     roots = existing(visit)

@@ -5,7 +5,7 @@ from typing import Any
 from objpub.content.objects import Content
 from objpub.errors import Invalid, shown
 from objpub.features.translations import groups, languages, roots, shared_fields
-from objpub.features.translations.schemas import LANGUAGE_ROOT
+from objpub.features.translations.schemas import ILanguageRoot
 from objpub.interfaces import IDataManager
 from objpub.runtime.memory import sparingly
 from objpub.runtime.preferences import PreferencesChanged
@@ -66,7 +66,7 @@ def path_changed(event: Any) -> None:
     """Give what has moved to another root that root's language. A root itself stays put."""
     visit = current_visit()
     content = event.object
-    if content.portal_type == LANGUAGE_ROOT:
+    if ILanguageRoot.providedBy(content):
         raise Invalid(
             f"{event.old_path} is a language root, which clients find by its address, so it "
             "cannot be moved or renamed"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import ClassVar
 
-from objpub.content.objects import Content
+from objpub.content.objects import Content, is_provisional, mark_provisional
 from objpub.features.working_copies import storage
 from objpub.features.working_copies.storage import BY_COPY, BY_ORIGINAL, Checkout
 from objpub.services.site.feature_data import FeatureData, Ids, Record
@@ -26,7 +26,7 @@ class WorkingCopyData(FeatureData):
         return {"working_copies": records}
 
     def export_object(self, content: Content) -> Record:
-        return {"is_working_copy": True} if content.is_provisional else {}
+        return {"is_working_copy": True} if is_provisional(content) else {}
 
     def import_before_content(self, records: Record, ids: Ids) -> None:
         # A date that does not exist must stop the import while nothing has been written.
@@ -34,7 +34,7 @@ class WorkingCopyData(FeatureData):
             datetime.fromisoformat(record["created"])
 
     def import_object(self, content: Content, record: Record) -> None:
-        content.is_provisional = record["is_working_copy"]
+        mark_provisional(content, record["is_working_copy"])
 
     def import_after_content(self, records: Record, ids: Ids) -> None:
         for record in records["working_copies"]:
@@ -52,5 +52,5 @@ class WorkingCopyData(FeatureData):
             copy = self.visit.repository.by_docid(checkout.copy)
             if originals.get(checkout.copy) != checkout.original:
                 yield f"The working copy {checkout.copy} has lost its original {checkout.original}"
-            if copy is not None and not copy.is_provisional:
+            if copy is not None and not is_provisional(copy):
                 yield f"The object {checkout.copy} is not marked as the working copy that it is"

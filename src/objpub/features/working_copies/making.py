@@ -3,16 +3,21 @@
 from copy import deepcopy
 
 from objpub.adapters.data import may_read
+from objpub.catalog.definitions import own_name
 from objpub.content.fields import DefaultPage
 from objpub.content.names import MAX_LENGTH, name_for_copy
-from objpub.content.objects import Content
+from objpub.content.objects import Content, mark_provisional
 from objpub.runtime.visit import Visit
 from objpub.security import policy
 from objpub.security.roles import ANONYMOUS, OWNER
 from objpub.services.content import copying, editing, link_upkeep, moving, recording
 
-WORKFLOW = "working_copy_workflow"
+_WORKFLOW = "working_copy_workflow"
 _STAND_IN_TYPE = "Document"
+
+
+def workflow_name(visit: Visit) -> str:
+    return own_name(_WORKFLOW, visit.app.workflows.by_name)
 
 
 def is_possible(original: Content) -> bool:
@@ -33,7 +38,7 @@ def working_copy_of(visit: Visit, original: Content) -> Content:
         copy = copying.duplicate_of(visit, original, folder, name, visit.catalog.listable)
     else:
         copy = _stand_in(visit, original, name)
-    copy.is_provisional = True
+    mark_provisional(copy, True)
     _limit_audience(visit, original, copy)
     if recording.CHANGE_NOTE in vars(copy):
         delattr(copy, recording.CHANGE_NOTE)
@@ -63,9 +68,9 @@ def _limit_audience(visit: Visit, original: Content, copy: Content) -> None:
     """Give a new working copy a state that shows it to no more people than see the original."""
     workflows = visit.app.workflows
     viewers = workflows.state(policy.ruling_state(original)).viewers
-    state = workflows.enter(WORKFLOW)
+    state = workflows.enter(workflow_name(visit))
     if ANONYMOUS not in viewers and not workflows.state(state).viewers <= viewers:
-        state = workflows.enter(WORKFLOW, "restricted")
+        state = workflows.enter(workflow_name(visit), "restricted")
         copy.inherits_roles = False
     else:
         # The original's owners may go on with the work, or cancel it.

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from objpub.content.objects import is_provisional, mark_provisional
 from objpub.content.tree import path_of
 from objpub.errors import Invalid, Locked
 from objpub.features.working_copies import edits, making, storage
@@ -40,7 +41,7 @@ def guard(attempt: Attempt) -> None:
 
 def _guard_move(attempt: Attempt) -> None:
     content = attempt.content
-    if content.is_provisional:
+    if is_provisional(content):
         raise Invalid(f"{path_of(content)} is a working copy, which stays beside its original")
     may_be_public = content.workflow_state or content.type_info.takes_children
     if may_be_public and attempt.destination and workflow.is_held_back(attempt.destination):
@@ -53,11 +54,11 @@ def imported(event: WorkingCopyImported) -> None:
     original = event.original
     copy = event.copy
     checkout = storage.active(visit, original.docid)
-    if original.is_provisional or (checkout and checkout.copy != copy.docid):
+    if is_provisional(original) or (checkout and checkout.copy != copy.docid):
         return
-    if not copy.is_provisional:
-        copy.is_provisional = True
-        copy.workflow_state = visit.app.workflows.enter(making.WORKFLOW)
+    if not is_provisional(copy):
+        mark_provisional(copy, True)
+        copy.workflow_state = visit.app.workflows.enter(making.workflow_name(visit))
     # Whatever differs from the original has been edited.
     digests = edits.digests_of(visit, original)
     checkout = storage.Checkout(original.docid, copy.docid, event.creator, copy.created, digests)

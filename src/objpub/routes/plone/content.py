@@ -18,7 +18,7 @@ ACTION = "plone.jsonapi.routes.action"
 ACTIONS = ("create", "update", "delete", "cut", "copy", "paste")
 RESERVED_RESOURCES = (
     *ACTIONS, "search", "get", "version", "users", "groups", "auth", "login", "logout", "api.json",
-    "openapi.json", "trash", "history", "occurrences", "changes", "broken-links",
+    "openapi.json", "trash", "history", "changes",
 )  # fmt: skip
 
 _ACTION = f"<any{ACTIONS}:action>"

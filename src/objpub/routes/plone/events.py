@@ -20,6 +20,7 @@ from objpub.publishing.jsonschema import INTEGER, TEXT, list_of, nullable, recor
 from objpub.publishing.openapi import answer, query_parameter
 from objpub.publishing.request import Request
 from objpub.publishing.routing import route
+from objpub.routes.plone import content
 from objpub.routes.plone.paging import DEFAULT_LIMIT, page_size
 from objpub.routes.plone.schemas import OCCURRENCE
 from objpub.routes.plone.serializers import Items
@@ -62,6 +63,9 @@ def get_occurrences(context: Any, request: Request, uid: str) -> dict[str, Any]:
     """List when an event takes place, the earliest first."""
     visit = request.visit
     event = lookup.by_uid(visit, uid)
+    if visit.types.find("occurrences") is event.type_info:
+        # An add-on's type or a module has this name, and so this is its object's address.
+        return content.get(context, request, "occurrences", uid)
     times = times_of(visit, event)
     zone = times.zone if times else visit.app.settings.timezone
 

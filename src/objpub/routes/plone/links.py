@@ -9,7 +9,7 @@ from objpub.content.tree import path_of
 from objpub.publishing.request import Request
 from objpub.publishing.routing import route
 from objpub.routes.plone.paging import batched
-from objpub.routes.plone.reading import type_of_resource
+from objpub.routes.plone.reading import get_batched, type_of_resource
 from objpub.routes.plone.serializers import Items
 from objpub.runtime import lookup
 from objpub.runtime.visit import Visit
@@ -37,6 +37,9 @@ def get_broken_links(
     context: Any, request: Request, resource: str | None = None, uid: str = SITE_UID
 ) -> dict[str, Any]:
     """List the objects with links that find nothing, in the site or in one folder."""
+    if resource is None and (namesake := request.visit.types.find("broken-links")):
+        # An add-on's type has this name, and so this is the address of its listing.
+        return get_batched(request, namesake.name, None, None)
     return _batch(request, link_reports.broken_links, resource, uid)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from objpub.adapters.query import RECENT_DAYS
 from objpub.catalog import kinds
-from objpub.catalog.definitions import POSITION
+from objpub.catalog.definitions import POSITION, own_name
 from objpub.catalog.occurrences import SERIES_INDEX
 from objpub.content.schemas import ICollection
 from objpub.features.locking.locks import LONGEST_SECONDS
@@ -189,7 +189,8 @@ class PloneDescriber(Describer):
 
     def _search_parameters(self) -> dict[str, Schema]:
         declared = self.visit.catalog.definitions.indexes
-        indexes = {name: each for name, each in declared.items() if name != SERIES_INDEX}
+        series = own_name(SERIES_INDEX, declared)
+        indexes = {name: each for name, each in declared.items() if name != series}
         sortable = ["path", *(name for name in indexes if indexes[name].kind is not kinds.TEXT)]
         return {
             "q": TEXT | {"description": 'Words, "phrases", -exclusions and OR'},

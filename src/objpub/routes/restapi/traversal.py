@@ -1,12 +1,14 @@
 """Deciding which requests for the tree's own URLs are this family's."""
 
 import re
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from pyramid.interfaces import ITraverser, IView, IViewClassifier
 from pyramid.response import Response
 from pyramid.traversal import ResourceTreeTraverser, split_path_info
-from zope.interface import implementer
+from zope.interface import implementedBy, implementer
 
 from objpub.publishing import embedding
 from objpub.publishing.dispatch import serve_route
@@ -21,16 +23,26 @@ from objpub.runtime.links import API_STEP, RESTAPI_FAMILY
 MARKED_PATH = re.compile(r"/(?:\+\+api\+\+|@[^@])")
 
 
+def install(event: Any) -> None:
+    """Put the traverser in front of an add-on's, or else of Pyramid's, once all are declared."""
+    registry = event.app.registry
+    if RESTAPI_FAMILY not in registry.objpub_declarations.displaced_families:
+        usual = registry.adapters.lookup((implementedBy(Root),), ITraverser)
+        factory = partial(Traverser, usual or ResourceTreeTraverser)
+        registry.registerAdapter(factory, (Root,), ITraverser)
+
+
 @implementer(ITraverser)
 class Traverser:
-    """Pyramid's traversal, except that this family's requests stop at the root's `++api++`."""
+    """The usual traversal, except that this family's requests stop at the root's `++api++`."""
 
-    def __init__(self, root: Root) -> None:
+    def __init__(self, usual: Callable[[Root], Any], root: Root) -> None:
+        self._usual = usual
         self._root = root
 
     def __call__(self, request: Request) -> dict[str, Any]:
         if (place := _place_for_family(request)) is None:
-            return ResourceTreeTraverser(self._root)(request)
+            return self._usual(self._root)(request)
         request.environ[PLACE_KEY] = place
         return {
             "context": self._root,
@@ -82,8 +94,8 @@ def _is_api_client(request: Request) -> bool:
 def _names_a_view(request: Request, place: Place) -> bool:
     if place.endpoint and place.endpoint[0].startswith("@@"):
         return True
-    if not place.missing:
+    if not (steps := place.missing or place.endpoint):
         return False
     provided = request.visit.catalog.brains[place.docid].type_info.provides
     required = (IViewClassifier, request.request_iface, provided)
-    return request.registry.adapters.lookup(required, IView, place.missing[0]) is not None
+    return request.registry.adapters.lookup(required, IView, steps[0]) is not None

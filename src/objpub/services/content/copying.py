@@ -9,7 +9,7 @@ from objpub.adapters.data import may_read
 from objpub.content import file_texts, tree
 from objpub.content.markdown import source_of
 from objpub.content.names import name_for_copy
-from objpub.content.objects import Content
+from objpub.content.objects import Content, is_provisional
 from objpub.errors import Invalid, with_article
 from objpub.runtime.memory import IN_MEMORY
 from objpub.runtime.visit import Visit
@@ -41,7 +41,7 @@ def _copy_subtree(visit: Visit, source: Content, folder: Content) -> dict[int, i
     """Copy a subtree, and return the docid of each original's copy."""
     parent_of(source, "copy")
     visit.security.require(VIEW, source)
-    if source.is_provisional:
+    if is_provisional(source):
         raise Invalid(f"{tree.path_of(source)} is a working copy, which cannot be copied")
     require_room(visit, folder, len(visit.catalog.indexes.paths.layers(source.docid)))
     require_allowed(folder, source.portal_type)
@@ -53,7 +53,7 @@ def _copy_subtree(visit: Visit, source: Content, folder: Content) -> dict[int, i
     while pending:
         original, duplicate = pending.pop()
         for child in tree.children_of(original):
-            if child.docid in visible and not child.is_provisional:
+            if child.docid in visible and not is_provisional(child):
                 child_copy = _copy_one(visit, child, duplicate, child.id, visible)
                 pending.append((child, child_copy))
                 copies[child.docid] = child_copy.docid

@@ -15,7 +15,7 @@ from objpub.adapters.stored_values import StoredValueWriter
 from objpub.content import tree
 from objpub.content.composed_body import BODY_FIELDS, composed_body, is_made_of_blocks
 from objpub.content.names import checked_name, name_from_title, normal_name
-from objpub.content.objects import ChangingInPlace, Content
+from objpub.content.objects import ChangingInPlace, Content, is_provisional
 from objpub.content.types import ContentType
 from objpub.errors import Conflict, Invalid, NotFound, shown, with_article
 from objpub.interfaces import IAfterAdd, IAfterChange, IBeforeAdd, IBeforeChange, IDataManager
@@ -84,7 +84,7 @@ def _with_initial_values(content_type: ContentType, values: Mapping[str, Any]) -
 def add(visit: Visit, parent: Content, content: Content) -> None:
     state = content.workflow_state
     is_born_public = state and ANONYMOUS in visit.app.workflows.state(state).viewers
-    if is_born_public and any(each.is_provisional for each in tree.lineage(parent)):
+    if is_born_public and any(is_provisional(each) for each in tree.lineage(parent)):
         kind = with_article(content.portal_type)
         raise Invalid(f"{kind} is public from the start, so a working copy cannot hold it")
     visit.app.registry.handle(Adding(visit, content, parent))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from objpub.adapters.event_dates import is_event, times_of
+from objpub.catalog.definitions import own_name
 from objpub.catalog.event_times import ALWAYS, Occurrence, series_of
 from objpub.catalog.occurrences import SERIES_INDEX
 from objpub.content.objects import Content
@@ -27,7 +28,8 @@ def occurrences(
         return
     if times.end is None:
         starts_from = max(starts_from, ends_from)
-    if key := visit.catalog.indexes[SERIES_INDEX].value_of(event.docid):
+    series = own_name(SERIES_INDEX, visit.catalog.definitions.indexes)
+    if key := visit.catalog.indexes[series].value_of(event.docid):
         ends = (ends_from, ALWAYS[1]) if times.end else None
         for occurrence in series_of(key).occurrences((starts_from, until), ends):
             visit.budget.pace()

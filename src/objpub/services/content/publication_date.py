@@ -21,7 +21,7 @@ def set_if_empty(visit: Visit, content: Content) -> None:
     if not isinstance(expires, datetime) or expires.timestamp() >= now.timestamp():
         with recording.field_changes(visit, content, ["effective"]):
             manager.set("effective", now.isoformat())
-        content.automatic_effective = int(now.timestamp())
+        content._automatic_effective = int(now.timestamp())
 
 
 def yield_to_expiry(
@@ -31,12 +31,12 @@ def yield_to_expiry(
 
     Nobody chose that date, so it must not stand in the way of taking the object down.
     """
-    if "expires" not in values or content.automatic_effective is None:
+    if "expires" not in values or content._automatic_effective is None:
         return
     dates = manager.get("effective"), manager.get("expires")
     if all(isinstance(each, datetime) for each in dates):
         effective, expires = (each.timestamp() for each in dates)
-        if expires < effective == content.automatic_effective:
+        if expires < effective == content._automatic_effective:
             manager.set("effective", None)
             visit.warnings.append(
                 "Emptied `effective`, which publishing had set, as `expires` is earlier"

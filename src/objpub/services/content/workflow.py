@@ -6,7 +6,7 @@ from typing import Any
 from pyroaring import BitMap
 
 from objpub.catalog.brains import Brain
-from objpub.content.objects import Content
+from objpub.content.objects import Content, is_provisional
 from objpub.content.tree import lineage
 from objpub.errors import Invalid, shown, with_article
 from objpub.interfaces import IAfterTransition, IBeforeTransition
@@ -42,7 +42,7 @@ def open_transitions(visit: Visit, item: Content | Brain) -> list[Transition]:
 
 def is_held_back(content: Content) -> bool:
     """Say whether an object is provisional or lies in one that is, and so keeps its state."""
-    return any(each.is_provisional for each in lineage(content))
+    return any(is_provisional(each) for each in lineage(content))
 
 
 def transition(visit: Visit, content: Content, name: str, comment: str = "") -> None:

@@ -12,6 +12,7 @@ from filelock import FileLock, Timeout
 from pyroaring import BitMap
 from ZODB.POSException import POSKeyError
 
+from objpub.catalog.definitions import own_name
 from objpub.catalog.extraction import Extraction
 from objpub.content import file_texts
 from objpub.content.file_formats import format_of
@@ -65,7 +66,8 @@ def _extract_all(visit: Visit) -> None:
 
 
 def _waiting(visit: Visit) -> BitMap:
-    return visit.catalog.indexes[_INDEX].applyAny([PENDING])
+    name = own_name(_INDEX, visit.catalog.definitions.indexes)
+    return visit.catalog.indexes[name].applyAny([PENDING])
 
 
 def _pending_files(visit: Visit, content: Content) -> list[StoredFile]:

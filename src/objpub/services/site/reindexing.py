@@ -12,7 +12,7 @@ from objpub.catalog.indexes.catalog import Catalog
 from objpub.catalog.indexes.links import LINKS, LinkIndex
 from objpub.content import tree
 from objpub.content.composed_body import adopt_imported_blocks
-from objpub.content.objects import SITE_DOCID, Content
+from objpub.content.objects import SITE_DOCID, Content, is_provisional
 from objpub.content.types import ContentType
 from objpub.interfaces import IDataManager
 from objpub.runtime.changelog import ChangeLog
@@ -146,7 +146,7 @@ def follow_workflow(visit: Visit, content: Content) -> None:
     Dropping a type's workflow leaves its objects their states, or private ones would show.
     """
     content_type = content.type_info
-    if content_type.is_registered and content_type.workflow and not content.is_provisional:
+    if content_type.is_registered and content_type.workflow and not is_provisional(content):
         state = visit.app.workflows.enter(content_type.workflow, content.review_state)
         if state != content.workflow_state:
             content.workflow_state = state

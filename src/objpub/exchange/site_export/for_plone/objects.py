@@ -8,6 +8,7 @@ from objpub.content import tree
 from objpub.content.composed_body import BLOCKS, BODY_FIELDS, TEXT
 from objpub.content.extras import PREVIEW_LINK
 from objpub.content.names import name_from_title
+from objpub.content.objects import is_provisional
 from objpub.exchange.site_export.for_plone import bodies
 from objpub.exchange.site_export.for_plone.access import PUBLISHED, Access
 from objpub.exchange.site_export.for_plone.destination import Advice, Destination
@@ -175,5 +176,5 @@ class Translation:
         if content.review_state not in (None, self._access.state):
             example = f"{tree.path_of(content)}: {content.review_state} is {self._access.state}"
             self._destination.advise(Advice.OTHER_STATE, example)
-        if content.is_provisional:
+        if is_provisional(content):
             self._destination.advise(Advice.WORKING_COPY, tree.path_of(content))
