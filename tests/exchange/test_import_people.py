@@ -155,6 +155,8 @@ def test_no_grant_falls_to_the_wrong_person(site, objpub_start, tmp_path):
     assert "already called" in json.dumps(Rest(site.anonymous).post("/@users", sent, 400))
     copy = exported_and_imported(site, objpub_start, tmp_path)
     assert pages(signed_in(copy, "o'brien")) == ["p3"]
+    lenient = objpub_start(**{"accounts.reserve_names_with_roles": False})
+    Rest(lenient.anonymous).post("/@users", sent, 201)
 
 
 def test_groups_roles_and_properties_arrive_or_are_reported(site, objpub_start, tmp_path):

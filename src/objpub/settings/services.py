@@ -13,6 +13,7 @@ class AccountSettings:
 
     registration: bool = setting(False, readers.switch)
     confirm_registration: bool = setting(True, readers.switch)
+    reserve_names_with_roles: bool = setting(True, readers.switch)
     members_list_users: bool = setting(False, readers.switch)
     site_administrators_manage: bool = setting(True, readers.switch)
     password_days: int = setting(0, readers.count_or_zero)

@@ -30,6 +30,8 @@ CASES = [
         for request in (
             "POST /@upgrade", "POST /@addons/none/install", "PATCH /@transactions",
             "POST /@content-rules/rule-1", "PATCH /@content-rules", "DELETE /@content-rules",
+            "POST /@content-rules", "POST /@rules", "POST /@rules/rule-1", "PATCH /@rules",
+            "DELETE /@rules",
             f"POST {_RULES}", f"POST {_RULES}/rule-1/action", f"PATCH {_RULES}/rule-1",
             f"DELETE {_RULES}/rule-1",
         )

@@ -86,15 +86,20 @@ class _UnavailableNames(principals.TakenNames):
 
     def __init__(self, visit: Visit) -> None:
         super().__init__(visit)
-        self._access = visit.catalog.indexes.access
+        self._visit = visit
 
     def __contains__(self, name: object) -> bool:
-        return super().__contains__(name) or bool(self._access.applyAny([str(name)]))
+        return super().__contains__(name) or _is_reserved(self._visit, str(name))
+
+
+def _is_reserved(visit: Visit, name: str) -> bool:
+    is_wanted = visit.app.settings.accounts.reserve_names_with_roles
+    return is_wanted and bool(visit.catalog.indexes.access.applyAny([name]))
 
 
 def _require_no_roles(visit: Visit, name: str) -> None:
     """Refuse a name to which imported content gives roles. They were meant for someone else."""
-    if visit.catalog.indexes.access.applyAny([name]):
+    if _is_reserved(visit, name):
         message = f"username: a user or group is already called {shown(name)}"
         raise Conflict(message).because("taken", field="username")
 

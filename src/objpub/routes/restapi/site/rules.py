@@ -9,12 +9,13 @@ from objpub.routes.restapi.endpoints import endpoint
 from objpub.routes.restapi.site.refusals import not_implemented, require_administrator
 from objpub.routes.restapi.urls import endpoint_url
 
+_ASSIGNED = ("/@content-rules", "/@rules")
 _PANEL = "/@controlpanels/content-rules"
 _ONE_RULE = f"{_PANEL}/<path:rule>"
 _ACTION = "manage content rules"
 
 
-@endpoint(["/@content-rules", "/@rules"])
+@endpoint([*_ASSIGNED])
 def assigned_rules(context: Content, request: Request) -> dict[str, Any]:
     """List the object's content rules, of which there are none."""
     require_administrator(request.visit, _ACTION)
@@ -37,19 +38,23 @@ def one_rule(context: Content, request: Request, rule: str) -> None:
     raise NotFound("There is no such rule, as objpub has no content rules")
 
 
-@endpoint(["/@content-rules/<rule>", _PANEL, _ONE_RULE], "POST", read_only=True)
+@endpoint(
+    [*_ASSIGNED, *(f"{each}/<rule>" for each in _ASSIGNED), _PANEL, _ONE_RULE],
+    "POST",
+    read_only=True,
+)
 def add_rule(context: Content, request: Request, rule: str = "") -> None:
     """Answer 501, as objpub has no content rules."""
     _refuse(request)
 
 
-@endpoint(["/@content-rules", _ONE_RULE], "PATCH")
+@endpoint([*_ASSIGNED, _ONE_RULE], "PATCH")
 def change_rule(context: Content, request: Request, rule: str = "") -> None:
     """Answer 501, as objpub has no content rules."""
     _refuse(request)
 
 
-@endpoint(["/@content-rules", _ONE_RULE], "DELETE")
+@endpoint([*_ASSIGNED, _ONE_RULE], "DELETE")
 def delete_rule(context: Content, request: Request, rule: str = "") -> None:
     """Answer 501, as objpub has no content rules."""
     _refuse(request)
