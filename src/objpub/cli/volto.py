@@ -7,6 +7,7 @@ import socket
 import subprocess
 import time
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import click
 
@@ -62,7 +63,9 @@ class Volto:
             "PORT": str(self._port),
             "RAZZLE_BIND_ADDRESS": _LOOPBACK,
             "RAZZLE_API_PATH": self.url,
-            "RAZZLE_INTERNAL_API_PATH": f"{origin}/{self._site_id}",
+            "RAZZLE_DEV_PROXY_API_PATH": f"{origin}/{self._site_id}",
+            # Volto does not rewrite the URLs within HTML, so its server must get the public ones.
+            "RAZZLE_INTERNAL_API_PATH": f"{origin}{_virtual_root(self.url, self._site_id)}",
             "RAZZLE_SITE_LANGUAGES": ",".join(self._languages),
         }
         self._process = subprocess.Popen(
@@ -120,6 +123,13 @@ def _wait(process: subprocess.Popen[bytes], seconds: float) -> int | None:
         return process.wait(seconds)
     except subprocess.TimeoutExpired:
         return None
+
+
+def _virtual_root(url: str, site_id: str) -> str:
+    """Return the path under which the site takes itself to be at `url`."""
+    parts = urlsplit(url)
+    prefix = "".join(f"/_vh_{step}" for step in parts.path.split("/") if step)
+    return f"/VirtualHostBase/{parts.scheme}/{parts.netloc}/{site_id}/VirtualHostRoot{prefix}"
 
 
 def _find_node() -> str:

@@ -81,3 +81,21 @@ def test_volto_shows_what_it_has_no_view_for(site, anonymous, tmp_path):
         assert part in page
     assert "Secret" not in page
     assert "blocks" not in visitor.get("/plain")
+
+
+def test_volto_edits_a_collections_query_as_criteria(admin, anonymous):
+    editor = Rest(admin)
+    form = editor.get("/@types/Collection")
+    assert "criteria" in form["fieldsets"][0]["fields"]
+    assert form["properties"]["query"]["mode"] == "hidden"
+    editor.send("PUT", "/@types/Collection", form, status=204)
+    assert editor.get("/@types/Collection") == form
+
+    collection = editor.add("", "Collection", id="all", criteria=[BESIDE], publish=True)
+    assert collection["query"] == collection["criteria"] == [BESIDE]
+    deeper = [BESIDE | {"v": "..::2"}]
+    editor.patch("/all", editor.get("/all") | {"query": deeper})
+    assert editor.get("/all")["query"] == deeper
+    editor.patch("/all", {"criteria": []})
+    public = Rest(anonymous).get("/all")
+    assert not public["query"] and "criteria" not in public

@@ -9,6 +9,7 @@ from objpub.publishing.credentials import TOKEN_PARAMETERS
 from objpub.publishing.jsonschema import TEXT, record
 from objpub.publishing.request import Request
 from objpub.routes.restapi.content.classic_views import classic_view, without_classic_view
+from objpub.routes.restapi.content.criteria import served_criteria, with_criteria_as_query
 from objpub.routes.restapi.content.ordering import ORDER_KEYS, reorder_from
 from objpub.routes.restapi.deserializers import create_from, update_from
 from objpub.routes.restapi.editing.locks import require_lock_token
@@ -40,7 +41,7 @@ def create(context: Content, request: Request) -> dict[str, Any]:
     request.visit.security.require(ADD, context, "add content here")
     body = dict(json_body(request))
     content_type = type_to_add(request, context, lookup.text_of(body, "@type"))
-    body["@type"] = content_type.name
+    body = with_criteria_as_query(request, content_type, body) | {"@type": content_type.name}
     if body.get("UID") and not request.visit.security.is_manager:
         raise RestError(403, "Forbidden", "Only a Manager may set the UID", nested=True)
     if body.get("translation_of"):
@@ -63,6 +64,7 @@ def update(context: Content, request: Request) -> dict[str, Any] | None:
     """Change an object's fields, its id, or the order of its children."""
     require_lock_token(context, request)
     body = without_classic_view(request, context, json_body(request))
+    body = with_criteria_as_query(request, context.type_info, body, context)
     own_fields = context.type_info.fields
     order = {key: body[key] for key in ORDER_KEYS if key in body and key not in own_fields}
     update_from(request, context, {key: value for key, value in body.items() if key not in order})
@@ -100,7 +102,7 @@ def type_to_add(request: Request, container: Content, name: str) -> ContentType:
 def _answer(request: Request, content: Content) -> dict[str, Any]:
     report_unknown_expansions(request)
     data = serialize(request, content, include_items=request.query.flag("include_items", True))
-    return data | classic_view(request, content, data)
+    return data | classic_view(request, content, data) | served_criteria(request, content, data)
 
 
 def _report_unknown_parameters(request: Request) -> None:

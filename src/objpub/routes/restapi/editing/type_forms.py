@@ -20,6 +20,7 @@ from objpub.features.modules.model import DEFAULT_FIELDSET, ModuleField
 from objpub.features.translations.languages import language_in
 from objpub.publishing.jsonschema import Schema, initial_json
 from objpub.publishing.request import Request
+from objpub.routes.restapi.content.criteria import CRITERIA, QUERY, has_criteria
 from objpub.routes.restapi.editing import standard_fields
 from objpub.routes.restapi.editing.field_schemas import FieldSchemas
 from objpub.routes.restapi.urls import url_of
@@ -77,7 +78,11 @@ class TypeForm:
 
     @cached_property
     def properties(self) -> dict[str, Schema]:
-        return {name: self._property(name, each) for name, each in self._attributes.items()}
+        found = {name: self._property(name, each) for name, each in self._attributes.items()}
+        if QUERY in found and has_criteria(self._type):
+            found[CRITERIA] = found[QUERY] | {"widget": "query"}
+            found[QUERY]["mode"] = "hidden"
+        return found
 
     @cached_property
     def required(self) -> list[str]:
@@ -93,7 +98,8 @@ class TypeForm:
             if key not in found and key in standard_fields.FIELDSETS:
                 title = standard_fields.FIELDSETS[key][0]
                 found[key] = {"title": title, "description": "", "behavior": "plone"}
-            found.get(key, found[DEFAULT_FIELDSET]).setdefault("fields", []).append(name)
+            listed = [name, CRITERIA] if name == QUERY and has_criteria(self._type) else [name]
+            found.get(key, found[DEFAULT_FIELDSET]).setdefault("fields", []).extend(listed)
         return {key: {"id": key, "fields": [], **each} for key, each in found.items()}
 
     @property
