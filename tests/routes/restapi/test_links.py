@@ -146,3 +146,6 @@ def test_the_sites_aliases_are_filtered_downloaded_and_uploaded(pages, admin, ma
     assert manager.get("/@aliases")["items"] == []
     upload(text, 204)
     assert manager.get("/@aliases") == before
+    upload("Our redirects\n\nNote;New Path;Old Path\nkept;/linking;/turned\n", 204)
+    (turned,) = manager.get("/@aliases?q=/turned")["items"]
+    assert (turned["path"], turned["redirect-to"]) == ("/turned", "/linking")

@@ -84,10 +84,11 @@ def test_the_users_panel_and_the_profile_form(site, admin, manager, visitor):
 
     lines = manager.get("/@users", headers={"Accept": "text/csv"}).decode().splitlines()
     assert lines[1] == "bob,bobby,'=1+1,bob@example.org,Editor,AuthenticatedUsers"
-    sheet = f'username,email,roles,password\ncy,cy@example.org,"Member, Reader",{PASSWORD}\n'
+    sheet = f'User Name,E-Mail,Roles,password\ncy,cy@example.org,"Member, Reader",{PASSWORD}\n'
     assert (
         upload(admin, sheet + "di,di@example.org,,short", 400)["error"]["message"][:6] == "Row 3:"
     )
+    assert upload(admin, "username,email\n", 400)["message"] == "file: has no users"
     assert upload(admin, sheet, 201)["items"][0]["roles"] == ["Member", "Reader"]
 
 

@@ -2,7 +2,9 @@
 
 import csv
 import io
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from pyramid.response import Response
@@ -47,7 +49,7 @@ def download(items: Iterable[Mapping[str, Any]]) -> Response:
 
 
 def read(upload: Upload, settings: Settings) -> list[Line]:
-    """Read the aliases of a file, which may have a heading and any usual separator."""
+    """Read the aliases of a file, which may have headings and any usual separator."""
     most = settings.max_records
     upload.stream.seek(0)
     data = upload.stream.read(most * _BYTES_PER_RECORD + 1)
@@ -56,9 +58,8 @@ def read(upload: Upload, settings: Settings) -> list[Line]:
     grid = named("file", _best_grid, data)
     if grid.fault:
         raise Invalid(grid.fault, "file")
-    lines = [_line(row, grid.name) for row in grid.rows]
-    if lines and not any(cell.startswith("/") for cell in lines[0].item.values()):
-        del lines[0]
+    keys, rows = _columns_and_rows(grid)
+    lines = [_line(row, keys, grid.name) for row in rows]
     if not lines:
         raise Invalid("has no aliases", "file")
     return lines
@@ -69,14 +70,40 @@ def _best_grid(data: bytes) -> Grid:
     """Split a file by the separator that gives the most lines a second path."""
 
     def targets(grid: Grid) -> int:
-        return sum(str(row.cells.get(1, "")).startswith("/") for row in grid.rows)
+        return sum(_paths_in(row) > 1 for row in grid.rows)
 
     return max(read_csv(data, None), key=targets)
 
 
-def _line(row: Row, separator: str) -> Line:
+def _paths_in(row: Row) -> int:
+    return sum(str(cell).startswith("/") for cell in row.cells.values())
+
+
+def _headings_in(row: Row) -> dict[int, str]:
+    """Return the key for each position, if the row names both paths' columns."""
+    names = {at: re.sub(r"[\s_-]+", " ", str(cell)).lower() for at, cell in row.cells.items()}
+    keys = {at: _COLUMNS[name] for at, name in names.items() if name in _COLUMNS}
+    if len(set(keys.values())) < len(keys):
+        raise Invalid(f"Line {row.number} names a column twice", "file")
+    return keys if {"path", "redirect-to"} <= set(keys.values()) else {}
+
+
+def _columns_and_rows(grid: Grid) -> tuple[dict[int, str], Sequence[Row]]:
+    """Return the key for each position, and the rows below the headings and any title.
+
+    Without Plone's headings, the columns are in Plone's order.
+    """
+    above = list(takewhile(lambda row: not _paths_in(row), grid.rows))
+    for at, row in enumerate(above):
+        if keys := _headings_in(row):
+            return keys, grid.rows[at + 1 :]
+    return dict(enumerate(_COLUMNS.values())), grid.rows[1 if above else 0 :]
+
+
+def _line(row: Row, keys: Mapping[int, str], separator: str) -> Line:
     for cell in row.cells.values():
         if isinstance(cell, Unreadable):
-            raise Invalid(f"Line {row.number} has a control character, or is not UTF-8", "file")
-    item = {key: row.cells[at] for at, key in enumerate(_COLUMNS.values()) if at in row.cells}
+            reason = "has a control character, or is not UTF-8; save the file as CSV UTF-8"
+            raise Invalid(f"Line {row.number} {reason}", "file")
+    item = {key: row.cells[at] for at, key in keys.items() if at in row.cells}
     return Line(row.number, separator.join(row.cells.values()), item)

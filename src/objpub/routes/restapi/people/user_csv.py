@@ -2,7 +2,8 @@
 
 import csv
 import io
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from pyramid.response import Response
@@ -42,8 +43,11 @@ def download(request: Request, users: Sequence[User]) -> Response:
     return response
 
 
-def read(upload: Upload) -> list[tuple[int, dict[str, Any]]]:
-    """Return each row's number, with its filled cells by the names in the first row."""
+def read(upload: Upload, keys: Iterable[str]) -> list[tuple[int, dict[str, Any]]]:
+    """Return each row's number, with its filled cells by the names in the first row.
+
+    A heading such as `Full Name` or `E-Mail` stands for the one of `keys` with the same letters.
+    """
     upload.stream.seek(0)
     data = upload.stream.read(MOST_BYTES + 1)
     if len(data) > MOST_BYTES:
@@ -57,26 +61,34 @@ def read(upload: Upload) -> list[tuple[int, dict[str, Any]]]:
     if grid.fault:
         raise Invalid(grid.fault, "file")
     header, *rows = grid.rows
+    if not rows:
+        raise Invalid("has no users", "file")
     if len(rows) > MOST_ROWS:
         raise TooLarge(f"file: has more than the limit of {MOST_ROWS:,} users")
-    if len(set(header.cells.values())) < len(header.cells):
+    spellings = {_letters(key): key for key in keys}
+    columns = {at: spellings.get(_letters(cell), cell) for at, cell in header.cells.items()}
+    if len(set(columns.values())) < len(columns):
         raise Invalid("names a column twice in its first row", "file")
-    return [(row.number, _values(header, row)) for row in rows]
+    return [(row.number, _values(columns, row)) for row in rows]
 
 
 def _has_email_column(grid: Grid) -> bool:
-    return bool(grid.rows) and "email" in grid.rows[0].cells.values()
+    return bool(grid.rows) and "email" in map(_letters, grid.rows[0].cells.values())
 
 
-def _values(header: Row, row: Row) -> dict[str, Any]:
+def _letters(heading: Any) -> str:
+    return re.sub(r"[\s_-]", "", str(heading)).lower()
+
+
+def _values(columns: Mapping[int, Any], row: Row) -> dict[str, Any]:
     values = {}
     for at, cell in row.cells.items():
-        column = header.cells.get(at)
+        column = columns.get(at)
         if not isinstance(column, str):
             raise Invalid(f"row {row.number} has a value in a column without a name", "file")
         # The cell's own reason would quote it, and it may be a password.
         if isinstance(cell, Unreadable):
-            reason = "is not UTF-8, or has a control character"
+            reason = "is not UTF-8, or has a control character; save the file as CSV UTF-8"
             raise Invalid(f"{shown(column)} in row {row.number} {reason}", "file")
         values[column] = to_words(cell) if column in _LIST_COLUMNS else cell
     return values

@@ -109,7 +109,7 @@ def add_users(context: Any, request: Request) -> Json:
     if not isinstance(sent.get("file"), Upload):
         return visit.transaction.commit(add_one)
     require_administrator(visit, "import users")
-    rows = user_csv.read(sent["file"])
+    rows = user_csv.read(sent["file"], _WRITTEN | _NEW)
     return visit.transaction.commit(add_all)
 
 
