@@ -1,5 +1,6 @@
-"""A site with something of everything, written through all four families, and all its answers."""
+"""A site with something of everything, written through all the families, and all its answers."""
 
+import io
 from datetime import date
 
 from bedita_client import Frontend
@@ -7,6 +8,8 @@ from helpers import b64, picture, shared
 from jbackend_client import App
 from photon_client import BASE as PHOTON
 from photon_client import Panel, field
+from PIL import Image
+from restapi_client import Rest
 from zope.annotation.interfaces import IAnnotations
 
 from objpub.runtime.visit import system_visit
@@ -109,6 +112,58 @@ def _through_photon(panel, keeper):
     parent = panel.post("menus/items", item)["menu_item"]["id"]
     link = {"menu_link_type_id": 4, "resource_data": str(beds["id"]), "entry_data": str(bed)}
     panel.post("menus/items", item | link | {"title": "Bed", "parent_id": parent})
+
+
+def fill_through_restapi(site):
+    """Add what only came with plone.restapi. Call `fill` first."""
+    rest = Rest(site.admin)
+    rest.patch("/@controlpanels/language", {"available_languages": ["en", "de"]})
+    rest.patch("/@controlpanels/discussion", {"globally_enabled": True})
+    rest.patch(
+        "/@controlpanels/site", {"site_logo": f"filenameb64:YS5wbmc=;datab64:{b64(picture())}"}
+    )
+
+    words = [{"type": "p", "children": [{"text": "Rhubarb"}]}]
+    blocks = {
+        "a": {"@type": "slate", "value": words, "plaintext": "Rhubarb"},
+        "b": {"@type": "teaser", "href": [{"@id": "/docs/page"}]},
+    }
+    page = {"blocks": blocks, "blocks_layout": {"items": ["a", "b"]}, "allow_discussion": True}
+    rest.add("/en", id="plot", nav_title="Our plot", publish=True, **page)
+    rest.add("/en/plot", id="locked")
+    rest.add("/de", id="beet", translation_of="/en/plot", language="de")
+    rest.post("/en/plot/@comments", {"text": "Looks good"}, 204)
+    rest.post("/en/plot/locked/@lock")
+    copy = rest.post("/de/beet/@workingcopy", status=201)
+    rest.patch(copy["@id"], {"title": "Entwurf"})
+
+    rest.post("/@controlpanels/dexterity-types", {"title": "Tool"}, 201)
+    rest.post("/@types/tool", {"factory": "label_integer_field", "title": "Weight"}, 201)
+    rest.add("/en", "tool", id="spade", weight=3)
+
+    rest.patch("/@users/editor", {"portrait": {"data": b64(picture())}})
+    rest.post("/@groups", {"groupname": "gardeners", "roles": ["Reviewer"]}, 201)
+    rest.patch("/@groups/crew", {"groups": ["gardeners"]})
+
+
+def restapi_answers(site):
+    """What `fill_through_restapi` stored, as that family tells it."""
+    rest = Rest(site.admin)
+    page = rest.get("/en/plot")
+    copy = rest.get(rest.get("/de/beet")["working_copy"]["@id"])
+    return {
+        "languages": rest.get("/@site")["plone.available_languages"],
+        "logo": Image.open(io.BytesIO(rest.get(rest.get("/@site")["plone.site_logo"]))).size,
+        "page": [page["nav_title"], page["blocks"]["b"]["href"][0]["title"], page["blocks_layout"]],
+        "found": [each["@id"] for each in rest.get("/@search?SearchableText=rhubarb")["items"]],
+        "translations": [each["@id"] for each in rest.get("/en/plot/@translations")["items"]],
+        "comments": [each["text"]["data"] for each in rest.get("/en/plot/@comments")["items"]],
+        "locked by": rest.get("/en/plot/locked/@lock")["creator"],
+        "working copy": [copy["title"], copy["review_state"], copy["working_copy_of"]["@id"]],
+        "weight": rest.get("/en/spade")["weight"],
+        "portrait": Image.open(io.BytesIO(rest.get("/@portrait/editor"))).size,
+        "roles": rest.get("/@users/editor")["roles"],
+    }
 
 
 def answers(site, user):

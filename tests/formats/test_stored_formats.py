@@ -4,6 +4,7 @@ For a new format, run this file once with OBJPUB_WRITE_FORMAT=1.
 """
 
 import json
+import math
 import os
 import zipfile
 from pathlib import Path
@@ -11,11 +12,12 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 from documents import pdf
-from full_site import answers, fill, steady
+from full_site import answers, fill, fill_through_restapi, restapi_answers, steady
 from helpers import b64, database, run_task, shared
 from jbackend_client import App, Builder
 
 from objpub.cli.main import objpub
+from objpub.features.locking.locks import Lock
 from objpub.services.site import tasks
 from objpub.services.site.startup import PASSWORD_VARIABLE, current_format
 
@@ -87,9 +89,10 @@ def everything(site, kept):
 
 def write_sample(site, data, path):
     fill(site)
+    fill_through_restapi(site)
     urls = add_what_format_2_stores(site)
     kept = add_the_rest(site) | {"urls": urls}
-    expected = {"kept": kept, "answers": everything(site, kept)}
+    expected = {"kept": kept, "answers": everything(site, kept), "restapi": restapi_answers(site)}
     database(site).pack()
     with zipfile.ZipFile(path, "x", zipfile.ZIP_DEFLATED) as archive:
         for file in (data / "Data.fs", data / "blobs/.layout", *data.rglob("*.blob")):
@@ -111,7 +114,7 @@ def assert_holds(now, then, where):
 
 
 @pytest.mark.parametrize("number", range(1, current_format() + 1))
-def test_a_stored_site_opens_and_answers_as_it_did(objpub_start, tmp_path, number):
+def test_a_stored_site_opens_and_answers_as_it_did(objpub_start, tmp_path, monkeypatch, number):
     sample, data = HERE / f"{number}.zip", tmp_path / "data"
     if os.environ.get("OBJPUB_WRITE_FORMAT") and number == current_format():
         write_sample(objpub_start(data="new"), tmp_path / "new", sample)
@@ -121,6 +124,9 @@ def test_a_stored_site_opens_and_answers_as_it_did(objpub_start, tmp_path, numbe
     site, kept = objpub_start(), expected["kept"]
     assert_holds(everything(site, kept), expected["answers"], "")
     if number >= 2:
+        # The stored lock has run out long since.
+        monkeypatch.setattr(Lock, "expires", math.inf)
+        assert json.loads(json.dumps(restapi_answers(site))) == expected["restapi"]
         assert site.admin.http.get("/Plone/draft").location.endswith("/Plone/club/rules")
     assert App(site).call("post/release/verify/pro_1", **kept["licence"]) == {}
     for each in site.admin.get("trash")["items"]:

@@ -1,6 +1,10 @@
+import io
+import pickletools
+
 import pytest
+from bedita_client import Frontend
+from full_site import fill, fill_through_restapi
 from helpers import b64, database, ids, loads_during, picture
-from ZODB.utils import get_pickle_metadata
 
 from objpub.app import make_app
 from objpub.errors import SetupError
@@ -63,13 +67,29 @@ def test_the_site_id_can_change(objpub_start):
     assert (page["url"], page["parent_id"]) == ("http://localhost/garden/page", "garden")
 
 
+def classes_in(record):
+    """Yield the module and name of a record's class, and of each that is pickled inside it."""
+    stream = io.BytesIO(record)
+    while stream.tell() < len(record):
+        for opcode, argument, _ in pickletools.genops(stream):
+            if opcode.name == "GLOBAL":
+                yield argument.split()
+
+
 def test_the_classes_that_are_stored(site, admin):
     page, *_ = admin.post("document/create/0", [{"title": "Page"}] * 300)["items"]
     admin.post(f"delete/{admin.update(page, title='Changed')['uid']}")
     admin.create("file", file=b64(b"Words"))
+    fill(site)
+    fill_through_restapi(site)
+    admin.create("document", text={"data": "**Bold**", "content-type": "text/markdown"})
+    shed = admin.create("folder", id="shed")
+    for each in (admin.create("document", shed), shed):
+        admin.post(f"delete/{each['uid']}")
+    Frontend(site, admin).upload("image", "waiting.png", picture((7, 7)), "image/png")
     found = {}
     for transaction in database(site).storage.iterator():
-        for module, name in (get_pickle_metadata(record.data) for record in transaction):
+        for module, name in (each for record in transaction for each in classes_in(record.data)):
             if module.startswith("objpub"):
                 found.setdefault(module, set()).add(name)
     assert found == STORED_CLASSES
