@@ -1,6 +1,7 @@
 from contextlib import closing
 
 import pytest
+from collective_exports import old, write_files
 from exports import blob, exported, uid, write_export
 from helpers import ids
 
@@ -154,3 +155,29 @@ def test_our_export_keeps_states_unless_their_workflow_is_gone(objpub_start, int
     assert "Made private (1)" in report and "/memo: its state 'published'" in report
     copy.admin.update({"uid": "0"}, transition="publish")
     assert copy.anonymous.get("0")["title"] == "Staff"
+
+
+def test_what_had_no_state_or_an_unreadable_date_is_private_until_decided(
+    site, anonymous, tmp_path
+):
+    items = [
+        old("/open", "Folder", 1, review_state=None),
+        old("/closed", "Folder", 2, review_state="private"),
+        old("/closed/inner", "Folder", 3, review_state=None),
+        old("/offer", "Document", 4, expires="last May"),
+        old("/home", "Document", 5, blocks={"a": {"@type": "slider"}, "b": {"@type": "title"}}),
+    ]
+    export = write_files(tmp_path / "export", {"Plone.json": items})
+
+    decisions = run(site, export).partition("CHANGED ON THE WAY IN")[0]
+    for line in (
+        "--state none:none=OURS",
+        "/offer: its date `expires` cannot be read",
+        "View permissions that were set by hand",
+        "without a workflow history: 2",
+        "slider: on /home",
+    ):
+        assert line in decisions
+    assert set(ids(anonymous)) == {"home"}
+    assert "/closed/inner: it has no state" in run(site, export, "none:none=published")
+    assert set(ids(anonymous)) == {"home", "open"}

@@ -25,9 +25,18 @@ class Note(Enum):
         "Publish what may be public. Or say with --state what an unknown state means here, with a "
         "state such as published for OURS, and import again.",
     )
+    UNSEEN_RESTRICTION = (
+        "What may have been hidden in Plone in a way that the export cannot show",
+        "Look for such objects in Plone, and retract them here before you switch over.",
+    )
     CLOSED_FIELD = (
         "Fields that only editors can read, as an export does not say who could",
         "Open those that visitors need with --public TYPE:FIELD, or in the type's settings.",
+    )
+    ADDON_BLOCK = (
+        "Blocks that Volto has only with an add-on",
+        "Add their add-ons to your Volto. Without them it cannot show these blocks, nor save a "
+        "page that has one.",
     )
     RENAMED_TYPE = (
         "Types that have another name here",

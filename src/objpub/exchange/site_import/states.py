@@ -9,6 +9,8 @@ from objpub.security.workflow import Workflows
 
 PRIVATE = "private"
 PUBLISHED = "published"
+# How a rule names the workflow and the state of an object that had neither.
+NO_STATE = ("none", "none")
 # Our state for each (exported workflow, exported state), as the person importing gave it.
 StateMap = Mapping[tuple[str, str], str]
 
@@ -41,11 +43,12 @@ def require_applicable(
     """Refuse a rule that names what the export or this site does not have."""
     our_states = {state for each in workflows.by_name.values() for state in each.states}
     for (workflow, state), ours in state_map.items():
-        for name, known, what in (
+        checks = [
             (workflow, {*exported_workflows, DEFAULT_WORKFLOW}, "the export's workflows"),
             (state, exported_states, "the export's states"),
             (ours, our_states, "this site's states"),
-        ):
+        ]
+        for name, known, what in checks[-1:] if (workflow, state) == NO_STATE else checks:
             if name not in known:
                 choices = ", ".join(sorted(known))
                 raise Invalid(f"{shown(name)} is not one of {what}: {choices}", "--state")

@@ -6,6 +6,7 @@ from shlex import quote
 from typing import Any
 
 from objpub.content.objects import Content
+from objpub.content.tree import lineage
 from objpub.content.types import DEFAULT_WORKFLOW
 from objpub.errors import shown, with_article
 from objpub.exchange.site_import import states
@@ -63,7 +64,8 @@ class Visibility:
     def apply(self, content: Content, item: Item) -> None:
         workflow = content.type_info.workflow
         try:
-            content.workflow_state = self._state(item, workflow)
+            _require_readable_dates(content, item)
+            content.workflow_state = self._state(content, item, workflow)
         except _Unsure as reason:
             self._report.note(Note.MADE_PRIVATE, f"{item.path}: {reason}", reason.option)
             content.workflow_state = states.private_state(
@@ -73,7 +75,7 @@ class Visibility:
             # Otherwise its next move would take away the state that it has just been given.
             content.pinned = None
 
-    def _state(self, item: Item, workflow: str | None) -> tuple[str, str] | None:
+    def _state(self, content: Content, item: Item, workflow: str | None) -> tuple[str, str] | None:
         state = item.data.get("review_state")
         own = self._workflows.by_name.get(item.own.get("workflow") or "")
         if own and isinstance(state, str) and state in own.states:
@@ -91,6 +93,8 @@ class Visibility:
                 reason = f"it follows {access.unknown_state_at}, which was made private"
                 self._report.note(Note.MADE_PRIVATE, f"{item.path}: {reason}")
             return None
+        if workflow and state is None and not item.workflows and item.names:
+            return workflow, self._without_state(content, workflow)
         ours = self._translated(state, access.workflows, workflow or DEFAULT_WORKFLOW)
         if workflow:
             return workflow, ours
@@ -104,6 +108,18 @@ class Visibility:
             str(state),
             access.workflows,
         )
+
+    def _without_state(self, content: Content, workflow: str) -> str:
+        """Return the state for an object that had none, and so was only as public as its folder."""
+        kind = with_article(content.portal_type)
+        ours = self._state_map.get(states.NO_STATE)
+        if ours is None or ours not in self._workflows.by_name[workflow].states:
+            name, state = states.NO_STATE
+            raise _Unsure(f"it has no state, and {kind} needs one here", state, (name,))
+        above = (each.review_state for each in lineage(content.__parent__))
+        if next(filter(None, above), states.PUBLISHED) != states.PUBLISHED:
+            raise _Unsure("it has no state, and its folder is not published")
+        return ours
 
     def _translated(self, state: Any, exported: tuple[str, ...], workflow: str) -> str:
         """Return the state of our `workflow` that means the same in every exported one."""
@@ -139,6 +155,13 @@ class Visibility:
     def _read_folder_access(self, path: str) -> _Access:
         uid, file = self._plan.object_at(path)
         return self._access(path, uid, Item.read(self._source, file) if file else None)
+
+
+def _require_readable_dates(content: Content, item: Item) -> None:
+    """Doubt an object whose publication date was set aside, as that date may have hidden it."""
+    for name in () if item.own else ("effective", "expires"):
+        if f"imported_{name}" in content.imported_fields:
+            raise _Unsure(f"its date `{name}` cannot be read")
 
 
 def _names_anonymous(permission: Any) -> bool:

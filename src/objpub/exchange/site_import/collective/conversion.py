@@ -48,6 +48,8 @@ def convert(
         side_files.convert_redirects()
         objects.finish()
         side_files.convert_the_rest(objects.add_site)
+        for line in _unseen_restrictions(objects):
+            note(Note.UNSEEN_RESTRICTION, line)
         for line in _what_it_does_not_say(objects, names):
             note(Note.UNSAID, line)
     except BaseException as error:
@@ -95,8 +97,16 @@ def _read_objects(
     return side_files
 
 
-def _what_it_does_not_say(objects: Objects, side_files: dict[str, str]) -> Iterator[str]:
+def _unseen_restrictions(objects: Objects) -> Iterator[str]:
     yield "View permissions that were set by hand: in this format, only states say what is public"
+    if count := objects.published_without_history:
+        yield (
+            f"Published objects without a workflow history: {count:,} were taken to be in their "
+            "folder's workflow, or else in Plone's usual one"
+        )
+
+
+def _what_it_does_not_say(objects: Objects, side_files: dict[str, str]) -> Iterator[str]:
     if count := objects.dates_without_zone:
         yield f"The time zone of some dates: {count:,} were read in that of the setting `timezone`"
     for kind, what in _WITHOUT_SIDE_FILE.items():

@@ -22,7 +22,9 @@ from objpub.exchange.site_import.collective.old_site import OldSite, Steps, path
 from objpub.exchange.site_import.collective.records import Record
 from objpub.exchange.site_import.export_files import blaming
 from objpub.exchange.site_import.plone_format import SITE_ROOT
+from objpub.exchange.site_import.plone_keys import HISTORY
 from objpub.exchange.site_import.report import Note
+from objpub.exchange.site_import.states import PUBLISHED
 
 _KEYS = ("@id", "@type", "UID")
 _ERRORS = "unexported_paths"
@@ -61,6 +63,7 @@ class Objects:
         self._links = OldLinks(site, files)
         self.count = 0
         self.dates_without_zone = 0
+        self.published_without_history = 0
 
     def add(self, record: Record) -> None:
         data = record.value
@@ -88,6 +91,8 @@ class Objects:
         modernise(data)
         dates = (str(data.get(name)) for name in _DATES)
         self.dates_without_zone += sum(1 for each in dates if _WITHOUT_ZONE.fullmatch(each))
+        if data.get("review_state") == PUBLISHED and not data.get(HISTORY):
+            self.published_without_history += 1
         row = [self.count, data["@id"], orjson.dumps(data)]
         self._db.execute("INSERT INTO arrivals VALUES (?, ?, ?)", row)
 
