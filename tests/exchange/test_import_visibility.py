@@ -14,6 +14,7 @@ from objpub.runtime.visit import system_visit
 ROOT = {"@id": "/Plone", "@type": "Plone Site", "UID": "plone_site_root", "title": "Staff"}
 CLOSED = {"View": {"acquire": False, "roles": ["Authenticated", "Manager"]}}
 OPEN = {"View": {"acquire": False, "roles": ["Anonymous"]}}
+ANY_OF = "plone.app.querystring.operation.selection.any"
 BLOBS = {"a.txt": b"rents"}
 STAFF_WORKFLOW = """
 <objpub:workflow name="staff" initial="live">
@@ -160,11 +161,13 @@ def test_our_export_keeps_states_unless_their_workflow_is_gone(objpub_start, int
 def test_what_had_no_state_or_an_unreadable_date_is_private_until_decided(
     site, anonymous, tmp_path
 ):
+    criteria = [{"i": name, "o": ANY_OF, "v": ["a"]} for name in ("Subject", "campus")]
     items = [
         old("/open", "Folder", 1, review_state=None),
         old("/closed", "Folder", 2, review_state="private"),
         old("/closed/inner", "Folder", 3, review_state=None),
         old("/offer", "Document", 4, expires="last May"),
+        old("/all", "Collection", 6, review_state="private", query=criteria),
         old("/home", "Document", 5, blocks={"a": {"@type": "slider"}, "b": {"@type": "title"}}),
     ]
     export = write_files(tmp_path / "export", {"Plone.json": items})
@@ -176,6 +179,7 @@ def test_what_had_no_state_or_an_unreadable_date_is_private_until_decided(
         "View permissions that were set by hand",
         "without a workflow history: 2",
         "slider: on /home",
+        "fail (1):\n  campus: on /all",
     ):
         assert line in decisions
     assert set(ids(anonymous)) == {"home"}

@@ -15,7 +15,7 @@ from objpub.exchange.site_import.objects import ObjectWriter
 from objpub.exchange.site_import.own_parts import OwnParts
 from objpub.exchange.site_import.plan import Place, Plan
 from objpub.exchange.site_import.plone_parts import PloneParts
-from objpub.exchange.site_import.report import Note, Report
+from objpub.exchange.site_import.report import Report
 from objpub.exchange.site_import.source import Source
 from objpub.exchange.site_import.source_options import SourceOptions
 from objpub.runtime.progress import Progress
@@ -53,9 +53,7 @@ def import_export(
         plan.read(source, visit.app.settings.max_tree_depth, progress("Checking", None))
         states.require_applicable(state_map, visit.app.workflows, plan.workflows, plan.states)
         plone.read()
-        for name, (first, count) in plan.survey.addon_blocks.items():
-            more = f" and {count - 1:,} more" if count > 1 else ""
-            report.note(Note.ADDON_BLOCK, f"{name}: on {first}{more}")
+        plan.requirements.report(visit, report)
         language = language or site_language.from_roots(source, plan) or _LANGUAGE
         report.keep()
         types = LocalTypes(visit, report, plan.survey.types(is_our_own=source.is_our_own), public)

@@ -12,6 +12,7 @@ from objpub.content.objects import SITE_UID
 from objpub.errors import Invalid, shown
 from objpub.exchange.site_import.concessions import is_plone_only
 from objpub.exchange.site_import.items import Item, mapped_uid, object_label
+from objpub.exchange.site_import.requirements import Requirements
 from objpub.exchange.site_import.source import METADATA, Source
 from objpub.exchange.site_import.survey import Survey
 
@@ -61,6 +62,7 @@ class Plan:
         self._db.executescript(_SCHEMA)
         self.has_guests = False
         self.survey = Survey()
+        self.requirements = Requirements()
         self.metadata_keys: set[str] = set()
         self.workflows: set[str] = set()
         self.states: set[str] = set()
@@ -176,6 +178,7 @@ class Plan:
                 row = [item.path.rpartition("/")[0], mapped_uid(uid)]
                 self._db.execute("INSERT OR IGNORE INTO named_parents VALUES (?, ?)", row)
         self.survey.add(item)
+        self.requirements.add(item)
         self._db.execute("INSERT INTO types VALUES (?, ?)", [item.uid, item.data["@type"]])
         self.workflows.update(item.workflows)
         if isinstance(state := item.data.get("review_state"), str):

@@ -38,6 +38,10 @@ class Note(Enum):
         "Add their add-ons to your Volto. Without them it cannot show these blocks, nor save a "
         "page that has one.",
     )
+    MISSING_INDEX = (
+        "Indexes that this site lacks, so that the listings and Collections which use them fail",
+        "Declare them in an add-on's ZCML, or remove those criteria.",
+    )
     RENAMED_TYPE = (
         "Types that have another name here",
         "Change the Collections, listings and frontend views that name them.",

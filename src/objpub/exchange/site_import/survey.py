@@ -19,11 +19,6 @@ MOST_CHOICES = 200
 _LONGEST_NAME = 200
 _NOT_SURVEYED = plone_keys.NOT_VALUES | plone_keys.NOT_FIELDS | set(IMetadata.names(all=True))
 
-_VOLTO_BLOCKS = frozenset({
-    "description", "empty", "gridBlock", "html", "image", "leadimage", "listing", "maps", "search",
-    "slate", "slateTable", "teaser", "title", "toc", "video",
-})  # fmt: skip
-
 _DATE = re.compile(r"\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)?)?")
 _URL = re.compile(r"(https?://|\$\{\w+_url\}|[./]*resolve[uU]id/)\S*")
 _STRINGS = frozenset({"choice", "date", "datetime", "text_line", "url"})
@@ -96,13 +91,9 @@ class Survey:
 
     def __init__(self) -> None:
         self._types: dict[str, _TypeSurvey] = {}
-        # For each type of block that plain Volto lacks: the first page that has it, and how many.
-        self.addon_blocks: dict[str, tuple[str, int]] = {}
 
     def add(self, item: Item) -> None:
         data = item.data
-        if not item.own and (blocks := data.get("blocks")):
-            self._add_blocks(item.path, blocks)
         name = data["@type"]
         if name not in self._types:
             if len(self._types) == MOST_TYPES or len(name) > _LONGEST_NAME:
@@ -138,20 +129,6 @@ class Survey:
             fields = {key: each.result() for key, each in seen.fields.items()}
             title = seen.title or name
             yield FoundType(name, title, seen.is_folderish, seen.has_workflow, fields, is_our_own)
-
-    def _add_blocks(self, path: str, blocks: Any) -> None:
-        top = _blocks_in(blocks)
-        grids = (each.get("blocks") for each in top if each["@type"] == "gridBlock")
-        nested = [each for grid in grids for each in _blocks_in(grid)]
-        for name in {each["@type"][:_LONGEST_NAME] for each in top + nested} - _VOLTO_BLOCKS:
-            if name in self.addon_blocks or len(self.addon_blocks) < MOST_TYPES:
-                first, count = self.addon_blocks.get(name, (path, 0))
-                self.addon_blocks[name] = (first, count + 1)
-
-
-def _blocks_in(value: Any) -> list[dict[str, Any]]:
-    found = value.values() if isinstance(value, dict) else ()
-    return [each for each in found if isinstance(each, dict) and isinstance(each.get("@type"), str)]
 
 
 def _kind_of(value: Any) -> str:

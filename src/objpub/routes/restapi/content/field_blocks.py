@@ -129,7 +129,7 @@ def _moment(served: str, data: Json, zone: tzinfo) -> str:
 def _picture(value: Any, caption: str) -> str:
     details = mapping(value)
     url = mapping(mapping(details.get("scales")).get("great")).get("download")
-    url = url or ("scales" in details and details.get("download"))
+    url = str(url or (details.get("download") if "scales" in details else ""))
     if not _is_web_address(url):
         return ""
     text = escape(caption)
