@@ -83,7 +83,8 @@ class DataManager:
             manager: Any = self._managers[name] if name in fields else None
             if type(manager) is FieldManager:
                 # Most fields have this manager, which would only read the attribute.
-                values[name] = to_json(stored.get(name, defaults[name]))
+                value = stored.get(name, defaults[name])
+                values[name] = value if value is None or type(value) is str else to_json(value)
             elif hasattr(manager, "json_data"):
                 values[name] = manager.json_data(content)
             else:

@@ -94,7 +94,8 @@ class BrainSource(dict[int, Brain]):
         self.url_of = url_of
 
     def brain(self, docid: int) -> Brain:
-        return Brain(self, docid)
+        """Return a brain without keeping it, as `source[docid]` would."""
+        return self[docid] if docid in self else Brain(self, docid)
 
     def page(self, docids: list[int]) -> list[Brain]:
         """Make many brains. `admit_page` is told the bytes of a long page so far, and may raise."""

@@ -316,7 +316,9 @@ class Channel(HTTPChannel):
             while self.connected and self.total_outbufs_len > self.adj.outbuf_high_watermark:
                 self._wake(self)
                 self.outbuf_lock.wait()
-            return super().write_soon(data)
+            if not (sent := self._send_at_once(data)):
+                return super().write_soon(data)
+            return sent if sent == len(data) else sent + super().write_soon(data[sent:])
 
     def send(self, data: bytes, do_close: bool = True) -> int:
         if self._allowance <= 0:
@@ -331,6 +333,15 @@ class Channel(HTTPChannel):
 
     def _flush_outbufs_below_high_watermark(self) -> None:
         """Do not hold a thread between pipelined requests. `write_soon` does its own waiting."""
+
+    def _send_at_once(self, data: Any) -> int:
+        """Send a small part that nothing waits before, past the buffers. Return the bytes sent."""
+        is_small = isinstance(data, bytes) and len(data) <= _WAITING_IN_MEMORY_BYTES
+        if is_small and self.connected and not self.total_outbufs_len:
+            # A full or broken socket is left to waitress, which gets the rest.
+            with suppress(OSError):
+                return self.socket.send(data)
+        return 0
 
     def _move_to_disk(self) -> None:
         if not any(_memory_of(each) > _WAITING_IN_MEMORY_BYTES for each in self.outbufs):

@@ -27,6 +27,8 @@ class Relations(Persistent):
 
     def links(self, source: int, name: str) -> list[Link]:
         found = self._forward.items(*_span(source, name))
+        if not found:
+            return []
         return in_order(Link(key[2], params, priority) for key, (priority, params) in found)
 
     def backlinks(self, target: int, name: str) -> list[Link]:

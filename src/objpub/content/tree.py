@@ -18,7 +18,11 @@ def depth_of(content: Content) -> int:
 
 
 def path_of(content: Content) -> str:
-    return "/" + "/".join(reversed([each.id for each in lineage(content)]))
+    path = f"/{content.__name__}"
+    while (parent := content.__parent__) is not None:
+        path = f"/{parent.__name__}{path}"
+        content = parent
+    return path
 
 
 def children_of(content: Content) -> Iterator[Content]:

@@ -27,6 +27,7 @@ FAMILY_PATH_KEY = "objpub.path"
 PROVIDER_KEY = "objpub.provider"
 # No shared cache may keep it, and a browser must ask before it uses its copy.
 PRIVATE = "private, no-cache"
+_JSON_HEADERS = (("Content-Type", "application/json"), ("X-Content-Type-Options", "nosniff"))
 _JSON_OPTIONS = orjson.OPT_PASSTHROUGH_DATETIME | orjson.OPT_PASSTHROUGH_DATACLASS
 
 
@@ -45,7 +46,14 @@ class RouteProvider:
 
     def render(self, request: Request, result: Any) -> Response:
         answer = self.envelope(request, result)
-        return json_response(request.response, answer, request.visit.budget.has_long_texts)
+        has_long_texts = request.visit.budget.has_long_texts
+        if "response" in vars(request):
+            return json_response(request.response, answer, has_long_texts)
+        # The route has set no header, so none needs to be looked for and replaced.
+        body = json_bytes(answer, has_long_texts)
+        headers = [*_JSON_HEADERS, ("Content-Length", str(len(body))), ("Cache-Control", PRIVATE)]
+        request.response = Response(headerlist=headers, app_iter=[body])
+        return request.response
 
     def render_error(self, request: Request, error: ObjpubError) -> Response:
         response = Response(status=error.status)
@@ -104,8 +112,8 @@ def json_bytes(data: Any, has_long_texts: bool = False) -> bytes:
 def json_response(response: Response, data: Any, has_long_texts: bool = False) -> Response:
     response.body = json_bytes(data, has_long_texts)
     headers = response.headers
-    headers["Content-Type"] = "application/json"
-    headers["X-Content-Type-Options"] = "nosniff"
+    for name, value in _JSON_HEADERS:
+        headers[name] = value
     headers.setdefault("Cache-Control", PRIVATE)
     return response
 

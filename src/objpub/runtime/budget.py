@@ -138,6 +138,8 @@ class Budget:
 
     def close(self) -> None:
         """Release the locks, after freeing what the request would leave behind."""
+        if not (self._slow_turn or self._held_lock or self._held_bytes > LARGE_REQUEST_BYTES):
+            return
         with self._slow_turn or ExitStack(), self._held_lock or ExitStack():
             if self._held_bytes > LARGE_REQUEST_BYTES and not self._visit.is_system:
                 self._visit.connection.cacheMinimize()

@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Callable, Hashable
-from functools import partial, wraps
+from functools import wraps
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from objpub.runtime.repository import Repository
@@ -63,17 +63,17 @@ class ReadCaches:
         return cache
 
 
-def shared(visit: "Visit", key: Hashable, work: Callable[[], T]) -> T:
-    """Return the result of `work`, which reads share until the site's state changes.
+def shared(visit: "Visit", key: Hashable, work: Callable[..., T], *arguments: Any) -> T:
+    """Return `work(*arguments)`, which reads share until the site's state changes.
 
     Whatever else it depends on, such as the principal or the host, must be in `key`. Threads use
     it at once, so it holds no persistent object and is never changed.
     """
     cache = visit.transaction.read_cache
     if cache is None:
-        return work()
+        return work(*arguments)
     if (result := cache.get(key, _UNKNOWN)) is _UNKNOWN:
-        result = work()
+        result = work(*arguments)
         cache.keep(key, result)
     return result
 
@@ -83,7 +83,7 @@ def shared_by_reads(function: Function) -> Function:
 
     @wraps(function)
     def cached(visit: "Visit", *arguments: Hashable) -> Any:
-        return shared(visit, (function, arguments), partial(function, visit, *arguments))
+        return shared(visit, (function, arguments), function, visit, *arguments)
 
     return cast(Function, cached)
 

@@ -46,6 +46,8 @@ class FieldValues:
         self._content = content
         self._manager = request.visit.adapt(content, IDataManager)
         self._plan = _plan_of(request.visit, content.type_info)
+        # The values that `all` has got from the manager in one go.
+        self._read: dict[str, Any] = {}
 
     def all(self) -> dict[str, Any]:
         """Return the fields that Plone's type has, and any others that hold a value."""
@@ -58,13 +60,8 @@ class FieldValues:
             if name not in names and may_read(self._visit, content, name)
         ]
         forms = plan.forms
-        plain = json_values(self._manager, [name for name in names if name in plan.plain])
-        data = {
-            name: plain[name]
-            if name in plain
-            else forms.get(name, FieldValues._imported)(self, name)
-            for name in names
-        }
+        self._read = json_values(self._manager, [name for name in names if name in plan.simple])
+        data = {name: forms.get(name, FieldValues._imported)(self, name) for name in names}
         for name in plan.served_when_set:
             if not data.get(name):
                 data.pop(name, None)
@@ -85,11 +82,11 @@ class FieldValues:
     def _url(self) -> str:
         return url_of(self._request, self._content)
 
-    def _plain(self, name: str) -> Any:
-        return json_value(self._manager, name)
+    def _json(self, name: str) -> Any:
+        return self._read[name] if name in self._read else json_value(self._manager, name)
 
     def _optional_text(self, name: str) -> Any:
-        value = json_value(self._manager, name)
+        value = self._json(name)
         return None if value == "" else value
 
     def _change_note(self, name: str) -> str:
@@ -97,7 +94,7 @@ class FieldValues:
         return ""
 
     def _layout(self, name: str) -> Any:
-        return json_value(self._manager, name) or profile_of(self._content.type_info).layout
+        return self._json(name) or profile_of(self._content.type_info).layout
 
     @cached_property
     def _as_blocks(self) -> dict[str, Any]:
@@ -114,7 +111,7 @@ class FieldValues:
         return _as_rich_text(text_beside_blocks(self._visit, content))
 
     def _language(self, name: str) -> Any:
-        code = json_value(self._manager, name)
+        code = self._json(name)
         if not code and self._content is self._visit.site:
             code = self._visit.preferences["default_language"]
         return (
@@ -124,14 +121,14 @@ class FieldValues:
         )
 
     def _columns(self, name: str) -> Any:
-        columns = json_value(self._manager, name) or ()
+        columns = self._json(name) or ()
         return [{"title": _COLUMN_TITLES.get(each, each), "token": each} for each in columns]
 
     def _rich_text(self, name: str) -> Any:
-        return _as_rich_text(json_value(self._manager, name))
+        return _as_rich_text(self._json(name))
 
     def _moment(self, name: str) -> Any:
-        served = json_value(self._manager, name)
+        served = self._json(name)
         if not isinstance(served, str) or served.endswith("+00:00"):
             return served
         try:
@@ -142,7 +139,7 @@ class FieldValues:
     def _file(self, name: str) -> Any:
         stored = self._manager.get(name)
         if not isinstance(stored, StoredFile):
-            return json_value(self._manager, name)
+            return self._json(name)
         return {
             "content-type": stored.content_type,
             "download": f"{self._url}/@@download/{quote(name)}",
@@ -153,7 +150,7 @@ class FieldValues:
     def _picture(self, name: str) -> Any:
         stored = self._manager.get(name)
         if not isinstance(stored, StoredFile):
-            return json_value(self._manager, name)
+            return self._json(name)
         return picture_json(self._visit, self._url, name, stored)
 
     def _imported(self, name: str) -> Any:
@@ -164,7 +161,7 @@ class FieldValues:
         return self._picture(name) if is_picture else self._file(name)
 
     def _relations(self, name: str) -> Any:
-        served = json_value(self._manager, name)
+        served = self._json(name)
         if isinstance(served, list):
             return [self._reference(each) for each in served]
         return self._reference(served)
@@ -180,7 +177,7 @@ class FieldValues:
         return visit.budget.add(summary | {"UID": uid})
 
     def _choice(self, name: str) -> Any:
-        served = json_value(self._manager, name)
+        served = self._json(name)
         if served is None:
             return None
         stored = self._manager.get(name)
@@ -188,7 +185,7 @@ class FieldValues:
         return _term(vocabulary, stored) if served == to_json(stored) else served
 
     def _choices(self, name: str) -> Any:
-        served = json_value(self._manager, name)
+        served = self._json(name)
         stored = self._manager.get(name)
         if not served or served != to_json(stored):
             return served
@@ -225,8 +222,8 @@ class _Plan:
     """How one type's fields are served, which is worked out once."""
 
     forms: Mapping[str, _Form]
-    # The fields that are served as their managers give them.
-    plain: frozenset[str]
+    # The fields whose forms always start from what their managers serve.
+    simple: frozenset[str]
     always_served: tuple[str, ...]
     served_when_set: tuple[str, ...]
 
@@ -243,13 +240,21 @@ def _plan_of(visit: Visit, content_type: ContentType) -> _Plan:
         forms = {name: _form_of(content_type, name) for name in content_type.fields}
         visit.model.memo[key] = _Plan(
             forms,
-            frozenset(name for name, form in forms.items() if form is FieldValues._plain),
+            frozenset(name for name, form in forms.items() if form in _SIMPLE_FORMS),
             tuple(name for name in always if name in content_type.extra_fields),
             tuple(name for name in rare if name not in in_form),
         )
     return visit.model.memo[key]
 
 
+_SIMPLE_FORMS = (
+    FieldValues._json,
+    FieldValues._language,
+    FieldValues._layout,
+    FieldValues._moment,
+    FieldValues._optional_text,
+    FieldValues._relations,
+)
 _FORMS_BY_KIND: tuple[tuple[type, _Form], ...] = (
     (fields.RichText, FieldValues._rich_text),
     (fields.Image, FieldValues._picture),
@@ -260,7 +265,7 @@ _FORMS_BY_KIND: tuple[tuple[type, _Form], ...] = (
     (schema.Text, FieldValues._optional_text),
 )
 _FORMS_BY_FIELD: tuple[tuple[Any, _Form], ...] = (
-    *((field, FieldValues._plain) for field in _NEVER_NULL),
+    *((field, FieldValues._json) for field in _NEVER_NULL),
     (IMetadata["language"], FieldValues._language),
     (IVersioned["changeNote"], FieldValues._change_note),
     (ICollection["customViewFields"], FieldValues._columns),
@@ -281,4 +286,4 @@ def _form_of(content_type: ContentType, name: str) -> _Form:
         *(form for known, form in _FORMS_BY_FIELD if field is known),
         *(form for kind, form in _FORMS_BY_KIND if isinstance(field, kind)),
     )
-    return forms[0] if forms else FieldValues._plain
+    return forms[0] if forms else FieldValues._json
