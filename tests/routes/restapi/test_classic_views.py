@@ -99,3 +99,12 @@ def test_volto_edits_a_collections_query_as_criteria(admin, anonymous):
     editor.patch("/all", {"criteria": []})
     public = Rest(anonymous).get("/all")
     assert not public["query"] and "criteria" not in public
+
+
+def test_a_link_of_plones_editor_opens_as_text_and_not_as_html(admin):
+    link = '<a href="https://x.org/" data-linktype="external" data-val="https://x.org/" class="{}">'
+    text = "".join(f"<p>See {link.format(name)}this</a></p>" for name in ("external-link", "btn"))
+    admin.create("document", id="page", text=text)
+    blocks = in_order(Rest(admin).get("/page"))
+    assert [each["@type"] for each in blocks] == ["title", "slate", "html"]
+    assert blocks[1]["value"][0]["children"][1]["data"] == {"url": "https://x.org/"}

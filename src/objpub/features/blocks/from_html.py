@@ -25,6 +25,15 @@ _PARAGRAPHS = frozenset({"p", "h1", "h2", "h3", "h4", "blockquote"})
 _PICTURE_BY_UID = re.compile(
     rf"({BY_UID}\w+)(?:/@@download/image(?:/[^/?#]*)?|/@@images/image(?:/({SCALE_NAME.pattern}))?)?"
 )
+# Plone's editor adds these to links and pictures. They repeat what the address says.
+_EDITOR_ATTRIBUTES = frozenset({
+    "data-linktype", "data-mce-href", "data-mce-src", "data-picturevariant", "data-scale",
+    "data-urltype", "data-val",
+})  # fmt: skip
+_EDITOR_CLASSES = frozenset({
+    "anchor-link", "email-link", "external-link", "image-inline", "image-richtext", "internal-link",
+    "mail-link",
+})  # fmt: skip
 _SIZES = {"mini": "s", "preview": "m"}
 
 
@@ -102,7 +111,13 @@ def _require(condition: object) -> None:
 
 
 def _attributes(node: LexborNode, *allowed: str) -> dict[str, str]:
-    attributes = {name: value or "" for name, value in node.attributes.items()}
+    attributes = {
+        name: value or ""
+        for name, value in node.attributes.items()
+        if name not in _EDITOR_ATTRIBUTES
+    }
+    if set(attributes.get("class", "").split()) <= _EDITOR_CLASSES:
+        attributes.pop("class", None)
     _require(attributes.keys() <= set(allowed))
     return attributes
 
