@@ -131,6 +131,14 @@ CONTENT = [
         _only_objpub("visitor GET /", "body.blocks.*|body.blocks_layout.items(*)"),
     ),
     Known(
+        "A page without a body has a title block and an empty text block.",
+        "Volto would show a blank page, and lose what is typed into it.",
+        Scope(
+            "*", "*.blocks.*", ABSENT, _each('{{"@type": "{}"}}', "title", "description", "slate")
+        ),
+        _only_objpub("*", "*.blocks_layout.items(*)"),
+    ),
+    Known(
         "`metadata_fields` also applies to a `parent` that is the site.",
         "It applies to every other parent.",
         _only_objpub("* /garden?metadata_fields=*", "body.parent.UID|body.parent.Subject"),

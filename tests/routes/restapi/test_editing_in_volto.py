@@ -110,3 +110,27 @@ def test_a_collection_takes_its_query_as_the_form_sends_it(admin):
     rest.patch("/fruit", {"query": form | {"sort_order_boolean": True}})
     assert [each["title"] for each in rest.get("/fruit")["items"]] == ["Quince", "Pear"]
     assert "limit" in rest.patch("/fruit", {"query": form | {"limit": "x"}}, 400)["message"]
+
+
+def test_a_page_without_a_body_shows_its_title_and_keeps_what_is_typed(admin):
+    rest = Rest(admin)
+    uid = admin.create("document", id="page", title="Page", changeNote="Begun")["uid"]
+    page = rest.get("/page")
+    title, text = page["blocks_layout"]["items"]
+    assert page["blocks"] == {title: {"@type": "title"}, text: {"@type": "slate"}}
+    rest.patch("/page", page | {"title": "Other"})
+    assert "blocks" not in admin.get(uid)
+
+    # Volto does not send a layout that it has not changed.
+    typed = page["blocks"] | {text: paragraph("Green")["blocks"]["1"]}
+    rest.patch("/page", {"blocks": typed, "changeNote": "Written"})
+    assert rest.get("/page")["blocks_layout"] == page["blocks_layout"]
+    assert admin.get(uid)["text"] == "<p>Green</p>"
+    notes = [each["comments"] for each in rest.get("/page/@history") if "version" in each]
+    assert notes == ["Written", "", "Begun"]
+
+    # Another client may send the layout first.
+    rest.add(id="halves")
+    for name, value in reversed(paragraph("Red").items()):
+        rest.patch("/halves", {name: value})
+        assert rest.get("/halves")[name] == value

@@ -79,15 +79,16 @@ def _editable_blocks(page: Content, manager: Any) -> tuple[Blocks, dict[str, Any
     if blocks := mapping(manager.get(BLOCKS)):
         return blocks, layout
     text = _text_to_derive_from(page, manager)
-    has_image = bool(vars(page).get("image")) and "image" not in page.type_info.read_permissions
-    if not (text or has_image or page.docid == SITE_DOCID):
+    if layout.get("items") and _is_blank(page):
+        # A client has sent the layout ahead of its blocks.
         return {}, layout
     current_visit().budget.hold_text(text)
     head = ["title"]
     head += ["description"] if vars(page).get("description") else []
-    head += ["leadimage"] if has_image else []
-    # The home page of a new site lists what is added to the site.
-    head += ["listing"] if page.docid == SITE_DOCID and not text else []
+    head += ["leadimage"] if _has_lead_image(page) else []
+    if not text:
+        # The home page of a new site lists what is added to it. Others get a place to write in.
+        head.append("listing" if page.docid == SITE_DOCID else "slate")
     blocks = _head_blocks(*head) | from_html.derived_blocks(text)
     return blocks, {"items": list(blocks)}
 
@@ -96,6 +97,14 @@ def _editable_blocks(page: Content, manager: Any) -> tuple[Blocks, dict[str, Any
 def _head_blocks(*types: str) -> Blocks:
     """Return empty blocks of these types by their ids. Like derived blocks, they are shared."""
     return from_html.with_ids([{"@type": each} for each in types])
+
+
+def _is_blank(page: Content) -> bool:
+    return not (_stored_text(page) or _has_lead_image(page) or page.docid == SITE_DOCID)
+
+
+def _has_lead_image(page: Content) -> bool:
+    return bool(vars(page).get("image")) and "image" not in page.type_info.read_permissions
 
 
 def served_imported_blocks(visit: Visit, content: Content, summarize: Summarize) -> Blocks:
@@ -169,7 +178,9 @@ class ComposedBody:
         is_composed = self._has_blocks()
         is_rich = isinstance(self._page.type_info.fields[TEXT], RichText)
         has_text = TEXT in values and is_rich
-        has_both_forms = has_text if is_composed else has_blocks and (has_text or self._derives())
+        has_both_forms = has_text
+        if not is_composed:
+            has_both_forms = has_blocks and (has_text or self._builds_on_derived(values))
         # A comparison would tell something of a body that the writer may not read.
         if not (has_both_forms and may_read_body(self._visit, self._page)):
             return values
@@ -210,8 +221,18 @@ class ComposedBody:
     def _has_blocks(self) -> bool:
         return bool(_stored(self._page, BLOCKS))
 
-    def _derives(self) -> bool:
-        return bool(editable_blocks(self._page)[0])
+    def _builds_on_derived(self, values: Mapping[str, Any]) -> bool:
+        """Return whether a write of blocks has to be compared with the derived ones.
+
+        On a blank page, only half a body that names one of them does. A create is spared the work.
+        """
+        if not _is_blank(self._page):
+            return True
+        if BLOCKS in values and LAYOUT in values:
+            return False
+        ids = mapping(values.get(BLOCKS)) or mapping(values.get(LAYOUT)).get("items")
+        derived = editable_blocks(self._page)[0]
+        return isinstance(ids, dict | list) and any(each in ids for each in derived)
 
     def _changed_blocks(self, values: Mapping[str, Any]) -> tuple[Blocks, dict[str, Any]] | None:
         """Return the blocks and the layout after a write, or None if it sent what was served.
