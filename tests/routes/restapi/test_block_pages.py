@@ -115,3 +115,16 @@ def test_blocks_that_a_folder_was_imported_with_are_served_safely(site, admin, a
         root["folder"].imported_fields = {"blocks": {"a": teaser, "b": html}}
     served = Rest(anonymous).get("/folder")["blocks"]
     assert served["b"]["html"] == "<p>Hi</p>" and "Secret" not in json.dumps(served)
+
+
+def test_what_teasers_repeat_of_their_target_counts_against_the_limit_on_answers(objpub_start):
+    site = objpub_start(max_anonymous_answer_bytes="1MB")
+    manager = Rest(site.admin)
+    target = manager.add(description="word " * 1500, publish=True)
+    teaser = {"@type": "teaser", "href": [{"@id": target["@id"]}], "overwrite": False}
+    for name, count in (("few", 10), ("many", 100)):
+        manager.add(id=name, blocks={str(at): teaser for at in range(count)}, publish=True)
+    visitor = Rest(site.anonymous)
+    assert len(visitor.get("/few")["blocks"]) == 10
+    assert "max_anonymous_answer_bytes" in visitor.get("/many", 413)["message"]
+    assert len(manager.get("/many")["blocks"]) == 100

@@ -94,9 +94,11 @@ class BlockServer:
         if type_of(part) == TEASER and (summary := self._summary(url_in(part.get("href")))):
             url = url_in(part["href"])
             first, *others = mappings(part["href"]) or [{}]
-            part["href"] = [first | summary | {"@id": url}, *others]
+            # Any number of teasers can repeat one target's texts.
+            count = self._visit.budget.add
+            part["href"] = [first | count(summary) | {"@id": url}, *others]
             if not part.setdefault("overwrite", True):
-                part |= {key: summary.get(key) for key in TEASER_TEXTS}
+                part |= count({key: summary.get(key) for key in TEASER_TEXTS})
         urls = (part["@id"] if is_reference(part) else None, part.get("url"), part.get("href"))
         for url in filter(None, map(string, (*urls, part.get("preview_image")))):
             if scales := self._summary(url).get("image_scales"):
