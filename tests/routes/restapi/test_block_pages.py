@@ -101,7 +101,7 @@ def test_a_new_site_has_a_home_page_and_every_page_takes_children(site, admin, a
     assert "blocks" not in anonymous.get("0")
 
     page = rest.add(id="page")
-    assert (page["blocks"], page["blocks_layout"]) == ({}, {"items": []})
+    assert [each["@type"] for each in in_order(page)] == ["title", "slate"]
     assert rest.add("/page", id="child")["parent"]["@id"] == f"{SITE}/page"
     # The other families may add to it too, now that it has a child.
     assert admin.create("document", {"uid": page["UID"]}, id="b")["path"] == "/Plone/page/b"
