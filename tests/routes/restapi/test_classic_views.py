@@ -71,6 +71,7 @@ def test_volto_shows_what_it_has_no_view_for(site, anonymous, tmp_path):
     items = [
         exported("/old", "Folder", 1, layout="folder_summary_view"),
         exported("/old/talk", "Talk", 2, **talk),
+        exported("/en", "LRF", 3, layout="folder_listing", language="en"),
         exported("/plain", "Folder", 4, layout="listing_view"),
     ]
     load(site, write_export(tmp_path / "export", items, {"a.png": picture()}))
@@ -80,6 +81,7 @@ def test_volto_shows_what_it_has_no_view_for(site, anonymous, tmp_path):
     for part in ("Bring a knife", "2030-03-01 10:00 UTC", "&lt;Shed&gt;", "talk/@@images/image"):
         assert part in page
     assert "Secret" not in page
+    assert [each["@type"] for each in in_order(visitor.get("/en"))] == ["title", "listing"]
     assert "blocks" not in visitor.get("/plain")
 
 

@@ -87,8 +87,8 @@ def _editable_blocks(page: Content, manager: Any) -> tuple[Blocks, dict[str, Any
     head += ["description"] if vars(page).get("description") else []
     head += ["leadimage"] if _has_lead_image(page) else []
     if not text:
-        # The home page of a new site lists what is added to it. Others get a place to write in.
-        head.append("listing" if page.docid == SITE_DOCID else "slate")
+        # The site and other folders list what is added to them. Pages get a place to write in.
+        head.append("listing" if page.type_info.folderish else "slate")
     blocks = _head_blocks(*head) | from_html.derived_blocks(text)
     return blocks, {"items": list(blocks)}
 
