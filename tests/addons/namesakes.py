@@ -32,4 +32,4 @@ class Traverser(ResourceTreeTraverser):
 @api.add_route("/restapi/bookings", "namesakes.bookings_elsewhere")
 def bookings(context, request):
     brains = api.search(portal_type="Occurrences")
-    return {"bookings": [brain.id for brain in brains]}
+    return {"bookings": [[brain.details, brain.occurrence] for brain in brains]}

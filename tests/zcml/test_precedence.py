@@ -75,7 +75,7 @@ def test_types_and_fields(start):
         assert admin.create("document", made, language="fr")["language"] == "fr"
         admin.update(made, id=f"moved-{name}")
         assert admin.http.get(f"/Plone/++api++/moved-{name}").json["blocks"] == 3
-    assert admin.get("/Plone/@@API/restapi/bookings")["bookings"] == ["moved-Occurrences"]
+    assert admin.get("/Plone/@@API/restapi/bookings")["bookings"] == [["Twin", "Weekly"]]
     languages = {"available_languages": ["en", "de"]}
     refusal = admin.http.patch_json("/Plone/++api++/@controlpanels/language", languages, status="*")
     assert "an add-on has a type of that name" in refusal.text

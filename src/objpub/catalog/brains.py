@@ -24,12 +24,13 @@ Order = Callable[[BitMap, int, int], list[int]]
 class Brain:
     """One catalog result, which answers from metadata without loading its object."""
 
+    # Each of these hides an add-on's column or field of that name, so avoid ordinary words.
     __slots__ = (
         "_source",
         "column_values",
-        "details",
+        "detail_values",
         "docid",
-        "occurrence",
+        "matched_occurrence",
         "parent_brain",
         "path",
         "type_info",
@@ -41,8 +42,8 @@ class Brain:
         self._source = source
         self.docid = docid
         # For a recurring event that was found by its dates, the occurrence that matched.
-        self.occurrence: Occurrence | None = None
-        self.details: Mapping[str, Any] = row.pop(DETAILS, _NO_DETAILS)
+        self.matched_occurrence: Occurrence | None = None
+        self.detail_values: Mapping[str, Any] = row.pop(DETAILS, _NO_DETAILS)
         self.column_values = row
         self.type_info = source.types[row["portal_type"]]
         self.parent_brain: Brain | None = parent
@@ -150,7 +151,7 @@ class Results(Sequence[Brain]):
             return list(self)[at]
         brains = self._source.page(self._order(self._docs, wanted.start, wanted.stop))
         for brain in brains if self.occurrences else ():
-            brain.occurrence = self.occurrences.get(brain.docid)
+            brain.matched_occurrence = self.occurrences.get(brain.docid)
         return brains
 
     def docids(self) -> list[int]:

@@ -55,7 +55,8 @@ class ColumnDefinition(Definition):
     """The declaration of a metadata column."""
 
     default: str | None = None
-    # A detail is stored only where it has a value. It is in `Brain.details`, and no key of IInfo.
+    # A detail is stored only where it has a value. It is in `Brain.detail_values`, and no key
+    # of IInfo.
     is_detail: bool = False
 
 

@@ -42,7 +42,7 @@ class IIndexDirective(ISource):
 
 class IColumnDirective(ISource):
     default = TextLine(title="The text for objects that have no value", required=False)
-    detail = Bool(title="Store it only where it has a value, in `details`", required=False)
+    detail = Bool(title="Store it only where it has a value, in `detail_values`", required=False)
 
 
 def index(

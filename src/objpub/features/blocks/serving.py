@@ -35,7 +35,7 @@ def short_summary(brain: Brain) -> dict[str, Any]:
         "@type": row["portal_type"],
         "title": row["title"],
         "description": row["description"],
-        "head_title": brain.details.get("head_title"),
+        "head_title": brain.detail_values.get("head_title"),
         "review_state": row["review_state"],
     }
 

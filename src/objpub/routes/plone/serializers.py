@@ -75,8 +75,8 @@ class Items:
         item, data = self._described(found, complete)
         if _DOCID in self._fields:
             data[_DOCID] = item.docid
-        if isinstance(found, Brain) and found.occurrence:
-            data["occurrence"] = found.occurrence.to_json()
+        if isinstance(found, Brain) and found.matched_occurrence:
+            data["occurrence"] = found.matched_occurrence.to_json()
         if self._endpoint:
             link_to_endpoint(self._request, self._endpoint, item, data)
         if self._workflow:

@@ -90,7 +90,7 @@ class Summaries:
 
     def _summary(self, brain: Brain) -> Summary:
         row = brain.column_values
-        details = brain.details
+        details = brain.detail_values
         scales = image_scales(self._visit, brain)
         summary = {
             "@id": self._url_of(brain.path),
@@ -148,7 +148,7 @@ class Summaries:
             "Title": row["title"],
             "Type": summary["type_title"],
             "UID": row["uid"],
-            "block_types": brain.details.get(
+            "block_types": brain.detail_values.get(
                 "block_types", {} if brain.type_info.has_blocks else None
             ),
             "cmf_uid": None,
@@ -160,7 +160,7 @@ class Summaries:
             "getURL": summary["@id"],
             "hasPreviewImage": summary["image_field"].startswith("preview_") or None,
             "is_folderish": brain.type_info.takes_children,
-            "listCreators": [*first_creator, *brain.details.get("further_creators", ())],
+            "listCreators": [*first_creator, *brain.detail_values.get("further_creators", ())],
             "location": row["location"] or None,
             "modified": modified,
             "sync_uid": row["sync_uid"] or None,
@@ -178,7 +178,7 @@ def type_title(content_type: ContentType) -> str:
 
 def remote_url(visit: Visit, brain: Brain) -> str | None:
     """Return where a Link leads, as a URL that this reader can follow."""
-    stored = brain.details.get("remoteUrl")
+    stored = brain.detail_values.get("remoteUrl")
     return (
         LinkResolver(visit, brain.docid).served(stored, False) if isinstance(stored, str) else None
     )

@@ -59,14 +59,14 @@ class Tab(NamedTuple):
             row["description"],
             row["review_state"],
             row["author"],
-            brain.details.get("remoteUrl"),
+            brain.detail_values.get("remoteUrl"),
             tuple(map(cls.of, entry.children)),
         )
 
 
 def menu_title(brain: Brain) -> str:
     row = brain.column_values
-    return brain.details.get("nav_title") or row["title"] or row["id"]
+    return brain.detail_values.get("nav_title") or row["title"] or row["id"]
 
 
 def lineage(brain: Brain) -> list[Brain]:

@@ -82,10 +82,10 @@ def image_scales(visit: Visit, brain: Brain) -> dict[str, list[Json]] | None:
     """
     found = {
         name: [_listed(visit, name, facts)]
-        for name, facts in brain.details.get(_COLUMN, {}).items()
+        for name, facts in brain.detail_values.get(_COLUMN, {}).items()
     }
     if target := _preview_target(visit, brain):
-        pictures = target.details[_COLUMN]
+        pictures = target.detail_values[_COLUMN]
         name = "image" if "image" in pictures else next(iter(pictures))
         base_path = target.getURL().removeprefix(visit.links.site)
         found[PREVIEW_LINK] = [_listed(visit, name, pictures[name]) | {"base_path": base_path}]
@@ -161,7 +161,7 @@ def _preview_target(visit: Visit, brain: Brain) -> Brain | None:
         for link in relations.links(brain.docid, PREVIEW_LINK):
             if link.target in visit.catalog.listable:
                 target = visit.catalog.brains.brain(link.target)
-                return target if _COLUMN in target.details else None
+                return target if _COLUMN in target.detail_values else None
     return None
 
 
