@@ -19,6 +19,7 @@ from objpub.content.references import (
 )
 from objpub.content.tree import path_of
 from objpub.runtime.old_addresses import successors
+from objpub.runtime.read_cache import shared
 from objpub.runtime.visit import Visit
 from objpub.security.roles import VIEW
 
@@ -45,11 +46,17 @@ class LinkResolver:
     def __init__(self, visit: Visit, source: int) -> None:
         self._visit = visit
         self._source = source
+        # What the meaning of a URL depends on, besides the state of the site.
+        self._standpoint = (source, visit.caller.base_url, visit.caller.virtual_root)
         # The uids of the targets that `stored` has found.
         self.stored_uids: set[str] = set()
 
     def target(self, url: str) -> Target | None:
         """Return where a URL leads, whether or not the user may see that."""
+        key = (Target, self._standpoint, url)
+        return shared(self._visit, key, self._target, url)
+
+    def _target(self, url: str) -> Target | None:
         reference = self._parsed(url)
         return reference and self._followed(reference)
 
@@ -84,6 +91,10 @@ class LinkResolver:
 
     def served(self, url: str, is_embedded: bool) -> str:
         """Return the form in which to serve a URL: its target's, if the user may see that."""
+        key = (LinkResolver, self._standpoint, self._visit.security.principal, url, is_embedded)
+        return shared(self._visit, key, self._served, url, is_embedded)
+
+    def _served(self, url: str, is_embedded: bool) -> str:
         visit = self._visit
         reference = self._parsed(url)
         if reference is None:
