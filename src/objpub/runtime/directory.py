@@ -6,7 +6,7 @@ from typing import TypeVar
 from objpub.errors import Invalid
 from objpub.runtime.visit import Visit
 from objpub.security.accounts import Group, User
-from objpub.security.roles import ADMINISTRATORS, SHARE
+from objpub.security.roles import SHARE
 
 Account = TypeVar("Account", User, Group)
 
@@ -17,7 +17,7 @@ LONGEST_SEARCH = 200
 def may_list(visit: Visit) -> bool:
     """Return whether the user may see the name of every account."""
     is_open = visit.app.settings.accounts.members_list_users and visit.security.user is not None
-    return is_open or bool(visit.security.principal.roles & ADMINISTRATORS)
+    return is_open or visit.security.is_administrator
 
 
 def may_search(visit: Visit) -> bool:

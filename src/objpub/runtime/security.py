@@ -13,7 +13,7 @@ from objpub.errors import Forbidden, Unauthenticated
 from objpub.runtime.read_cache import shared_by_reads
 from objpub.security import policy
 from objpub.security.accounts import User
-from objpub.security.roles import MANAGER, NOBODY, Principal
+from objpub.security.roles import ADMINISTRATORS, MANAGER, NOBODY, Principal
 
 if TYPE_CHECKING:
     from objpub.runtime.visit import Visit
@@ -32,6 +32,11 @@ class Security:
     @property
     def is_manager(self) -> bool:
         return MANAGER in self.principal.roles
+
+    @property
+    def is_administrator(self) -> bool:
+        """Whether the user is a Manager or a Site Administrator of the whole site."""
+        return not ADMINISTRATORS.isdisjoint(self.principal.roles)
 
     def sign_in(self, user: User) -> None:
         self.user = user
@@ -77,6 +82,10 @@ class Security:
 
     def require_manager(self, action: str) -> None:
         if not self.is_manager:
+            raise self.refusal(action)
+
+    def require_administrator(self, action: str) -> None:
+        if not self.is_administrator:
             raise self.refusal(action)
 
     def refusal(self, action: str) -> Unauthenticated | Forbidden:

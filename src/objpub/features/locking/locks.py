@@ -11,7 +11,7 @@ from objpub.content.objects import Content
 from objpub.content.tree import path_of
 from objpub.errors import Invalid, Locked
 from objpub.runtime.visit import Visit
-from objpub.security.roles import ADMINISTRATORS, EDIT
+from objpub.security.roles import EDIT
 
 # docid -> the values of a Lock
 STORE = "locks"
@@ -89,8 +89,7 @@ def is_own(visit: Visit, lock: Lock) -> bool:
 
 def may_steal(visit: Visit, lock: Lock) -> bool:
     """Say whether a user who may edit the object may also remove its lock."""
-    is_administrator = bool(visit.security.principal.roles & ADMINISTRATORS)
-    return lock.stealable or is_own(visit, lock) or is_administrator
+    return lock.stealable or is_own(visit, lock) or visit.security.is_administrator
 
 
 def has_token(visit: Visit, lock: Lock) -> bool:

@@ -11,7 +11,6 @@ from objpub.errors import Conflict, Forbidden, Invalid, NotFound
 from objpub.features.modules import repositioning
 from objpub.parsing.scalars import named
 from objpub.runtime.visit import Visit
-from objpub.security.roles import ADMINISTRATORS
 from objpub.services.content import editing
 
 STORE = "menus"
@@ -141,7 +140,7 @@ def ancestors(menu: Record, item: Record) -> Iterator[Record]:
 
 
 def may_change(visit: Visit) -> bool:
-    return bool(visit.security.principal.roles & ADMINISTRATORS)
+    return visit.security.is_administrator
 
 
 def require_right(visit: Visit) -> None:

@@ -19,7 +19,7 @@ from objpub.features.redirects.storage import Alias, AliasStore, joined, own_pat
 from objpub.runtime import lookup
 from objpub.runtime.memory import sparingly
 from objpub.runtime.visit import Visit
-from objpub.security.roles import ADD, ADMINISTRATORS, EDIT, VIEW
+from objpub.security.roles import ADD, EDIT, VIEW
 
 MAX_PATH_LENGTH = 2000
 
@@ -28,7 +28,7 @@ def aliases_of(visit: Visit, content: Content) -> list[Alias]:
     """Return an object's aliases in the order of their paths, less those in closed folders."""
     visit.security.require(EDIT, content, "see this object's aliases")
     found = AliasStore(visit).of_object(content.docid)
-    if visit.security.principal.roles & ADMINISTRATORS:
+    if visit.security.is_administrator:
         return found
     return [each for each in found if not _names_closed_folder(visit, content, each)]
 
@@ -69,8 +69,7 @@ def aliases_at(visit: Visit, path: str) -> list[Alias]:
 
 
 def require_administrator(visit: Visit) -> None:
-    if not visit.security.principal.roles & ADMINISTRATORS:
-        raise visit.security.refusal("manage the aliases of the whole site")
+    visit.security.require_administrator("manage the aliases of the whole site")
 
 
 def add(

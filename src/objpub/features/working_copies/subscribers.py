@@ -7,7 +7,6 @@ from objpub.content.tree import path_of
 from objpub.errors import Invalid, Locked
 from objpub.features.working_copies import edits, making, storage
 from objpub.runtime.visit import current_visit
-from objpub.security.roles import ADMINISTRATORS
 from objpub.services.content import workflow
 from objpub.services.content.events import WorkingCopyImported
 from objpub.services.content.guards import Action, Attempt
@@ -34,7 +33,7 @@ def guard(attempt: Attempt) -> None:
                 "edit its working copy, or check that in or cancel it first"
             )
         elif attempt.action is Action.DELETE and not (
-            checkout.creator == principal.name or principal.roles & ADMINISTRATORS
+            checkout.creator == principal.name or visit.security.is_administrator
         ):
             raise Locked(f"Someone else has checked out something in {path_of(attempt.content)}")
 

@@ -51,3 +51,8 @@ def error_body(error: ObjpubError, context_url: str | None) -> dict[str, Any]:
         return {"context": context_url, "message": error.message, "type": kind}
     body = {"message": error.message, "type": error.kind, **error.more}
     return {"error": body} if error.is_nested else {"context": context_url, **body}
+
+
+def not_implemented(why: str) -> RestError:
+    """Make the 501 for something that Plone does and objpub does not."""
+    return RestError(501, "NotImplemented", why)

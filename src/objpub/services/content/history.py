@@ -10,7 +10,7 @@ from objpub.content.objects import Content
 from objpub.content.tree import lineage
 from objpub.errors import NotFound, ObjpubError, with_article
 from objpub.runtime.visit import Visit
-from objpub.security.roles import ADMINISTRATORS, EDIT, SHARE, VIEW
+from objpub.security.roles import EDIT, SHARE, VIEW
 from objpub.services.content import editing, recording
 
 
@@ -85,7 +85,7 @@ def _is_only_sharing(change: Change) -> bool:
 
 def _visible_path(visit: Visit, content: Content, place: Place) -> str | None:
     """Return an object's earlier path, unless it names a folder that the user may not see."""
-    if not visit.security.principal.roles & ADMINISTRATORS:
+    if not visit.security.is_administrator:
         in_own_path = {(each.docid, each.id) for each in lineage(content)}
         viewable = visit.security.permitted(VIEW)
         if not all(docid in viewable or (docid, name) in in_own_path for docid, name in place):

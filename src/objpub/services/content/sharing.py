@@ -87,7 +87,7 @@ def _keep_own_roles(
 ) -> None:
     """Give the user the roles that blocking inheritance took, if they could have granted them."""
     principal = visit.security.principal
-    if principal.name is None or principal.roles & ADMINISTRATORS:
+    if principal.name is None or visit.security.is_administrator:
         return
     granted_by = _granted_by(visit)
     lost = before - policy.roles_on(principal, content)

@@ -19,7 +19,7 @@ from objpub.runtime.memory import IN_MEMORY, sparingly
 from objpub.runtime.visit import Visit
 from objpub.security import policy
 from objpub.security.policy import Ruled, Standing
-from objpub.security.roles import ADMINISTRATORS, DELETE, VIEW
+from objpub.security.roles import DELETE, VIEW
 
 # Among the trash's links: from a guest to a folder that showed it, with its position as priority.
 SHOWN_IN = "@@shown-in"
@@ -94,7 +94,7 @@ def may_purge(visit: Visit, entry: Trashed) -> bool:
     """
     name = visit.security.principal.name
     is_own = name == entry.deleted_by and name not in entry.revoked
-    return is_own or bool(visit.security.principal.roles & ADMINISTRATORS)
+    return is_own or visit.security.is_administrator
 
 
 def purge(visit: Visit, entry: Trashed) -> None:
@@ -162,7 +162,7 @@ def standing_below(entry: Trashed, place: Whereabouts, folder: Content | None) -
 
 
 def _may_restore(visit: Visit, entry: Trashed) -> bool:
-    if visit.security.principal.roles & ADMINISTRATORS:
+    if visit.security.is_administrator:
         return True
     standing = _standing_in_site(visit, entry)
     return _permits(visit, VIEW, standing) and _permits(visit, DELETE, standing)

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from objpub.errors import Invalid, shown
 from objpub.parsing.addresses import is_address
 from objpub.runtime.visit import Visit
-from objpub.security.roles import ADMINISTRATORS
 from objpub.services.accounts import throttle
 from objpub.services.messaging import mail
 
@@ -34,7 +33,7 @@ def send_to_owner(visit: Visit, message: Message) -> None:
 
 
 def require_may_send(visit: Visit) -> None:
-    if not visit.security.principal.roles & ADMINISTRATORS:
+    if not visit.security.is_administrator:
         raise visit.security.refusal("send mail")
 
 

@@ -11,19 +11,13 @@ from objpub.adapters.conversion import valid_value
 from objpub.errors import Invalid, InvalidFields, shown
 from objpub.runtime.preferences import SITE_TITLE, STORE, Panel, PreferencesChanged, frozen
 from objpub.runtime.visit import Visit
-from objpub.security.roles import ADMINISTRATORS
 from objpub.services.content import editing
 from objpub.services.preferences import pictures
 from objpub.services.preferences.fields import BoundPassword, Name, Picture
 
 
-def is_administrator(visit: Visit) -> bool:
-    """Say whether the user is a Manager or a Site Administrator of the whole site."""
-    return not ADMINISTRATORS.isdisjoint(visit.security.principal.roles)
-
-
 def may_use(visit: Visit, panel: Panel) -> bool:
-    return visit.security.is_manager if panel.managers_only else is_administrator(visit)
+    return visit.security.is_manager if panel.managers_only else visit.security.is_administrator
 
 
 def require_use(visit: Visit, panel: Panel) -> None:

@@ -14,7 +14,6 @@ from objpub.routes.restapi.endpoints import endpoint
 from objpub.routes.restapi.urls import endpoint_url, url_of
 from objpub.security.roles import ADD, DELETE, EDIT, REVIEW, SHARE
 from objpub.services.content import moving
-from objpub.services.preferences.changing import is_administrator
 
 CATEGORIES = ("document_actions", "object", "object_buttons", "portal_tabs", "site_actions", "user")
 
@@ -160,7 +159,7 @@ ACTIONS = (
         "Site Setup",
         "controlpanel",
         "/@controlpanels",
-        lambda it: is_administrator(it.visit),
+        lambda it: it.visit.security.is_administrator,
     ),
     _personal("logout", "Log out", "logout", "/@logout", lambda it: it.is_signed_in),
 )

@@ -8,7 +8,7 @@ from objpub.errors import NotFound, shown
 from objpub.publishing.jsonschema import TEXT
 from objpub.publishing.request import Request
 from objpub.routes.restapi.endpoints import endpoint
-from objpub.routes.restapi.site.refusals import not_implemented
+from objpub.routes.restapi.errors import not_implemented
 from objpub.routes.restapi.urls import endpoint_url
 from objpub.runtime.addons import loaded_addons
 

@@ -11,7 +11,6 @@ from objpub.publishing.request import Request
 from objpub.routes.restapi.endpoints import endpoint, json_body
 from objpub.routes.restapi.errors import RestError
 from objpub.routes.restapi.site import preference_fields
-from objpub.routes.restapi.site.refusals import require_administrator
 from objpub.routes.restapi.urls import endpoint_url
 from objpub.runtime.preferences import Panel
 from objpub.services.preferences import changing
@@ -25,7 +24,7 @@ _GROUPS = {"General": 0, "Content": 1, "Users": 2, "Security": 3}
 def panels(context: Content, request: Request) -> list[dict[str, Any]]:
     """List the control panels that the user may open."""
     visit = request.visit
-    require_administrator(visit, "see the control panels")
+    visit.security.require_administrator("see the control panels")
     found = [
         _listed(
             request, each.name, each.title, each.group, *(f.title for f in each.fields.values())
@@ -76,7 +75,7 @@ def change_panel(context: Content, request: Request, name: str) -> None:
 
 def _panel(request: Request, name: str) -> Panel:
     visit = request.visit
-    require_administrator(visit, "see the control panels")
+    visit.security.require_administrator("see the control panels")
     if (panel := visit.app.panels.by_name.get(name)) is None:
         raise NotFound(f"There is no control panel {shown(name)}")
     changing.require_use(visit, panel)

@@ -6,7 +6,7 @@ from objpub.content.objects import Content
 from objpub.errors import NotFound
 from objpub.publishing.request import Request
 from objpub.routes.restapi.endpoints import endpoint
-from objpub.routes.restapi.site.refusals import not_implemented, require_administrator
+from objpub.routes.restapi.errors import not_implemented
 from objpub.routes.restapi.urls import endpoint_url
 
 _ASSIGNED = ("/@content-rules", "/@rules")
@@ -18,14 +18,14 @@ _ACTION = "manage content rules"
 @endpoint([*_ASSIGNED])
 def assigned_rules(context: Content, request: Request) -> dict[str, Any]:
     """List the object's content rules, of which there are none."""
-    require_administrator(request.visit, _ACTION)
+    request.visit.security.require_administrator(_ACTION)
     return {"content-rules": {"acquired_rules": [], "assignable_rules": [], "assigned_rules": []}}
 
 
 @endpoint(_PANEL)
 def all_rules(context: Content, request: Request) -> dict[str, Any]:
     """List the site's content rules, of which there are none."""
-    require_administrator(request.visit, _ACTION)
+    request.visit.security.require_administrator(_ACTION)
     url = endpoint_url(request, None, "@controlpanels", "content-rules")
     # Plone has the list of rules inside another.
     return {"@id": url, "group": "Content", "items": [[]], "title": "Content Rules"}
@@ -34,7 +34,7 @@ def all_rules(context: Content, request: Request) -> dict[str, Any]:
 @endpoint(_ONE_RULE)
 def one_rule(context: Content, request: Request, rule: str) -> None:
     """Answer 404, as there are no content rules."""
-    require_administrator(request.visit, _ACTION)
+    request.visit.security.require_administrator(_ACTION)
     raise NotFound("There is no such rule, as objpub has no content rules")
 
 
@@ -61,7 +61,7 @@ def delete_rule(context: Content, request: Request, rule: str = "") -> None:
 
 
 def _refuse(request: Request) -> NoReturn:
-    require_administrator(request.visit, _ACTION)
+    request.visit.security.require_administrator(_ACTION)
     raise not_implemented(
         "objpub has no content rules. An add-on can react to changes with event subscribers."
     )

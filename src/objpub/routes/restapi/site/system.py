@@ -9,7 +9,7 @@ from objpub.content.objects import Content
 from objpub.publishing.request import Request
 from objpub.release import VERSION
 from objpub.routes.restapi.endpoints import endpoint
-from objpub.routes.restapi.site.refusals import not_implemented, require_administrator
+from objpub.routes.restapi.errors import not_implemented
 from objpub.routes.restapi.urls import endpoint_url
 from objpub.runtime.storage.database import FORMAT_KEY
 from objpub.runtime.storage.storages import named_safely
@@ -23,7 +23,7 @@ _PROTOCOL_VERSION = "10.0.4"
 @endpoint("/@system")
 def system(context: Content, request: Request) -> dict[str, Any]:
     """Give the versions that the server runs."""
-    require_administrator(request.visit, "read the system's versions")
+    request.visit.security.require_administrator("read the system's versions")
     formats = _formats(request.visit)
     # Volto writes each value after a fixed word, such as "Plone".
     return {
@@ -46,7 +46,7 @@ def system(context: Content, request: Request) -> dict[str, Any]:
 def database(context: Content, request: Request) -> dict[str, Any]:
     """Give the size of the database, and that of this process's caches."""
     visit = request.visit
-    require_administrator(visit, "read the database's figures")
+    visit.security.require_administrator("read the database's figures")
     db = visit.app.database
     caches = enumerate(db.cacheDetailSize(), 1)
     return {

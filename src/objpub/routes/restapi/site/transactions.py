@@ -10,7 +10,7 @@ from objpub.content.objects import Content
 from objpub.publishing.jsonschema import list_of
 from objpub.publishing.request import Request
 from objpub.routes.restapi.endpoints import endpoint
-from objpub.routes.restapi.site.refusals import not_implemented
+from objpub.routes.restapi.errors import not_implemented
 from objpub.runtime.changelog import ChangeLog, Entry
 from objpub.runtime.visit import Visit
 
