@@ -94,6 +94,10 @@ def iso(moment: datetime) -> str:
     return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).isoformat("T", "seconds")
 
 
+def iso_in_utc(moment: datetime) -> str:
+    return iso(moment.astimezone(UTC))
+
+
 def midnight(zone: tzinfo, days_from_today: int = 0) -> datetime:
     day = datetime.now(zone).date() + timedelta(days=days_from_today)
     return datetime.combine(day, time(), zone)

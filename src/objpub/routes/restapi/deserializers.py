@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from datetime import UTC
 from typing import Any
 
 from zope import schema
@@ -27,7 +26,7 @@ from objpub.errors import (
 )
 from objpub.features.comments.preferences import takes_comments
 from objpub.interfaces import IDataManager
-from objpub.parsing.dates import iso
+from objpub.parsing.dates import iso_in_utc
 from objpub.parsing.scalars import named, to_list, to_text
 from objpub.publishing.request import Request
 from objpub.routes.restapi.collection_form import with_query_unfolded
@@ -237,7 +236,7 @@ def _report(visit: Visit, content: Content, body: Body, unknown: list[str]) -> N
         visit.warnings.append(f"Skipped {shown(key)}: {kind} has no such field")
     if body.keys().isdisjoint(_FACTS):
         return
-    dates = (iso(each.astimezone(UTC)) for each in (content.created, content.modified))
+    dates = map(iso_in_utc, (content.created, content.modified))
     facts = (content.portal_type, content.uid, *dates, content.review_state)
     for key, fact in zip(_FACTS, facts, strict=True):
         if body.get(key) not in (None, fact):

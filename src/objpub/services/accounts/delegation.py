@@ -5,14 +5,13 @@ from contextlib import contextmanager
 
 from objpub.runtime.visit import Visit
 from objpub.security.accounts import Group, User
-from objpub.security.roles import ADMINISTRATORS, MANAGE
+from objpub.security.roles import MANAGE
 
 
 def may_administer(visit: Visit) -> bool:
     """Return whether the user may see and manage other users and groups."""
     is_delegated = visit.app.settings.accounts.site_administrators_manage
-    roles = visit.security.principal.roles
-    return visit.security.is_manager or (is_delegated and bool(roles & ADMINISTRATORS))
+    return visit.security.is_administrator if is_delegated else visit.security.is_manager
 
 
 def require_administrator(visit: Visit, action: str) -> None:

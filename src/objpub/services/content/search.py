@@ -162,6 +162,16 @@ def values_in_use(visit: Visit, index: str) -> list[Any]:
     return visit.catalog.indexes[index].keywords()
 
 
+def is_in_visible_use(visit: Visit, index: str, keyword: str) -> bool:
+    """Return whether an object that the user may list has this keyword in an index."""
+    return bool(visit.catalog.indexes[index].applyAny([keyword]).intersect(visit.catalog.listable))
+
+
+def count_of_type(visit: Visit, type_name: str) -> int:
+    """Count the objects of a type, whether or not the user may see them."""
+    return len(visit.catalog.indexes["portal_type"].applyAny([type_name]))
+
+
 def collection_query(visit: Visit, collection: Content) -> dict[str, Any]:
     if not ICollection.providedBy(collection):
         raise Invalid(

@@ -1,6 +1,5 @@
-"""How locks, working copies and histories name a user and a moment."""
+"""How locks, working copies and histories name a user."""
 
-from datetime import UTC, datetime
 from typing import Any
 from urllib.parse import quote
 
@@ -18,10 +17,6 @@ def actor(request: Request, name: str) -> dict[str, Any]:
     """Return the `actor` of a history entry. Plone leaves its `username` empty."""
     url = endpoint_url(request, None, "@users", name)
     return {"@id": url, "fullname": _full_name(request, name), "id": name, "username": None}
-
-
-def in_seconds(moment: datetime) -> str:
-    return moment.astimezone(UTC).isoformat(timespec="seconds")
 
 
 def _full_name(request: Request, name: str) -> str:

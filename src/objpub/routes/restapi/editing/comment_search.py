@@ -6,6 +6,7 @@ from typing import Any
 from objpub.errors import Invalid
 from objpub.features.comments.reading import Discussion, comments_below, wanted_states
 from objpub.features.comments.storage import Comment, text_of
+from objpub.parsing.dates import iso
 from objpub.publishing.credentials import TOKEN_PARAMETERS
 from objpub.publishing.request import Request
 from objpub.routes.restapi.batching import BATCH_PARAMETERS, Batch
@@ -13,7 +14,6 @@ from objpub.routes.restapi.editing.comments import (
     COMMENT_TYPE,
     comment_json,
     comment_url,
-    in_seconds,
 )
 from objpub.routes.restapi.places import context_brain
 
@@ -72,7 +72,7 @@ def _summary(request: Request, comment: Comment) -> dict[str, Any]:
             "@id": comment_url(request, comment),
             "@type": COMMENT_TYPE,
             "description": " ".join(words[:_DESCRIPTION_WORDS]) + ending,
-            "effective": in_seconds(comment.created),
+            "effective": iso(comment.created),
             "getObjSize": "0 KB",
             "review_state": comment.state,
             "title": f"{comment.public_name or 'Anonymous'} on {page.title}",

@@ -1,7 +1,6 @@
 """@comments, and the moderation of a comment through its @workflow."""
 
 from collections.abc import Mapping
-from datetime import datetime
 from typing import Any
 
 from objpub.content.objects import Content
@@ -9,6 +8,7 @@ from objpub.errors import shown
 from objpub.features.comments import writing
 from objpub.features.comments.reading import Discussion
 from objpub.features.comments.storage import PUBLISHED, Comment, text_of
+from objpub.parsing.dates import iso
 from objpub.publishing.jsonschema import BOOLEAN, DATE, TEXT, URL, list_of, nullable, record
 from objpub.publishing.request import Request
 from objpub.routes.restapi.batching import BATCH_PARAMETERS, Batch, batch_schema
@@ -126,21 +126,17 @@ def comment_json(request: Request, discussion: Discussion, comment: Comment) -> 
         "author_username": comment.public_username,
         "can_reply": discussion.may_reply,
         "comment_id": str(comment.id),
-        "creation_date": in_seconds(comment.created),
+        "creation_date": iso(comment.created),
         "in_reply_to": parent and str(parent),
         "is_deletable": discussion.may_delete(comment),
         "is_editable": discussion.may_edit(comment),
-        "modification_date": in_seconds(comment.modified),
+        "modification_date": iso(comment.modified),
         "text": {"data": text_of(request.visit, comment), "mime-type": "text/plain"},
         "user_notification": None,
     }
     if comment.state != PUBLISHED:
         data["review_state"] = comment.state
     return request.visit.budget.add(data)
-
-
-def in_seconds(moment: datetime) -> str:
-    return moment.isoformat(timespec="seconds")
 
 
 def _portrait_url(request: Request, comment: Comment) -> str | None:

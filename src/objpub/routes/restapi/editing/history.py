@@ -15,13 +15,14 @@ from objpub.content.history import WorkflowEvent
 from objpub.content.objects import Content
 from objpub.errors import Invalid, NotFound, shown
 from objpub.interfaces import IDataManager
+from objpub.parsing.dates import iso_in_utc
 from objpub.parsing.scalars import named, to_integer
 from objpub.publishing.downloads import file_response
 from objpub.publishing.jsonschema import BOOLEAN, DATE, INTEGER, TEXT, URL, list_of, record
 from objpub.publishing.options import options_of
 from objpub.publishing.request import Request
 from objpub.routes.restapi.content.objects import read
-from objpub.routes.restapi.editing.actors import actor, in_seconds
+from objpub.routes.restapi.editing.actors import actor
 from objpub.routes.restapi.editing.locks import is_locked_against_user
 from objpub.routes.restapi.editing.workflow import state_title, transition_title
 from objpub.routes.restapi.endpoints import endpoint
@@ -93,7 +94,7 @@ def get_version(context: Content, request: Request, version: str) -> dict[str, A
     then = _version(visit, context, named("version", to_integer, version))
     values = history.values_at(visit, context, then.number)
     history.turn_back(visit, context, then.number)
-    data = read(context, request) | {"modified": in_seconds(then.time), "version": version}
+    data = read(context, request) | {"modified": iso_in_utc(then.time), "version": version}
     for name, value in values.items():
         if isinstance(value, StoredFile) and isinstance(data.get(name), dict):
             url = endpoint_url(request, context, "@history", version, "@@download", name)
@@ -141,7 +142,7 @@ def _version_entry(
         "action": "Edited",
         "actor": actor(request, version.actor),
         "comments": version.note if number else _first_note(request.visit, content, version),
-        "time": in_seconds(version.time),
+        "time": iso_in_utc(version.time),
         "transition_title": "Edited",
         "type": "versioning",
         "version": number,
@@ -155,7 +156,7 @@ def _workflow_entry(request: Request, content: Content, event: WorkflowEvent) ->
         "comments": event.comment,
         "review_state": event.new_state,
         "state_title": state_title(request.visit, content, event.new_state),
-        "time": in_seconds(event.time),
+        "time": iso_in_utc(event.time),
         "transition_title": transition_title(event.transition or "Create"),
         "type": "workflow",
     }

@@ -7,11 +7,12 @@ from objpub.content.objects import Content
 from objpub.errors import Locked
 from objpub.features.locking import locks
 from objpub.features.working_copies import storage
+from objpub.parsing.dates import iso_in_utc
 from objpub.parsing.scalars import to_boolean, to_integer
 from objpub.publishing.jsonschema import BOOLEAN, DATE, INTEGER, TEXT, URL, record
 from objpub.publishing.options import options_of
 from objpub.publishing.request import Request
-from objpub.routes.restapi.editing.actors import creator_keys, in_seconds
+from objpub.routes.restapi.editing.actors import creator_keys
 from objpub.routes.restapi.endpoints import endpoint
 from objpub.routes.restapi.errors import RestError
 from objpub.runtime.visit import Visit
@@ -112,7 +113,7 @@ def _taken(request: Request, holder: str, time: float, timeout: int) -> dict[str
         "locked": True,
         "creator": holder,
         **creator_keys(request, holder),
-        "created": in_seconds(datetime.fromtimestamp(time, UTC)),
+        "created": iso_in_utc(datetime.fromtimestamp(time, UTC)),
         "time": time,
         "timeout": timeout,
     }

@@ -105,10 +105,11 @@ def _numbered(names: Sequence[str], letters: int | None = None) -> Vocabulary:
 def _keywords(request: Request, wanted: Wanted) -> list[Term]:
     """Find the tags of the objects that the user may list."""
     visit = request.visit
-    index = visit.catalog.indexes["Subject"]
-    listable = visit.catalog.listable
-    matching = sparingly(wanted.among(_plain(index.keywords())), visit.budget.end_step)
-    return _by_title(each for each in matching if index.applyAny([each[0]]).intersect(listable))
+    tags = search.values_in_use(visit, "Subject")
+    matching = sparingly(wanted.among(_plain(tags)), visit.budget.end_step)
+    return _by_title(
+        each for each in matching if search.is_in_visible_use(visit, "Subject", each[0])
+    )
 
 
 def _accounts(find: Callable[[Visit, str], list[Any]], visit: Visit, wanted: Wanted) -> list[Term]:

@@ -19,6 +19,7 @@ from objpub.routes.restapi.editing.field_schemas import PLONE_VOCABULARIES, Fiel
 from objpub.routes.restapi.editing.form_changes import id_from
 from objpub.routes.restapi.endpoints import created, endpoint, json_body
 from objpub.runtime.visit import Visit
+from objpub.services.content import search
 
 Sent = Mapping[str, Any]
 
@@ -37,12 +38,11 @@ _NEW_TYPE = record({"title": TEXT, "id": TEXT, "description": TEXT}, "title")
 def list_types(context: Content, request: Request) -> dict[str, Any]:
     """List all content types, with the number of their objects."""
     visit = _for_a_manager(request)
-    index = visit.catalog.indexes["portal_type"]
     items = [
         {
             "@id": _url(visit, name),
             "@type": name,
-            "count": len(index.applyAny([name])),
+            "count": search.count_of_type(visit, name),
             "description": each.description,
             "id": name,
             "meta_type": "Dexterity FTI",

@@ -5,11 +5,11 @@ from typing import Any
 from objpub.content.history import WorkflowEvent
 from objpub.content.objects import Content
 from objpub.errors import Forbidden, Invalid, Unauthenticated
+from objpub.parsing.dates import iso_in_utc
 from objpub.parsing.scalars import to_boolean, to_text
 from objpub.publishing.jsonschema import BOOLEAN, DATE, TEXT, URL, list_of, nullable, record
 from objpub.publishing.options import options_of
 from objpub.publishing.request import Request
-from objpub.routes.restapi.editing.actors import in_seconds
 from objpub.routes.restapi.endpoints import endpoint, json_body
 from objpub.routes.restapi.errors import RestError
 from objpub.routes.restapi.urls import endpoint_url
@@ -107,6 +107,6 @@ def _event_json(visit: Visit, content: Content, event: WorkflowEvent) -> dict[st
         "actor": event.actor,
         "comments": event.comment,
         "review_state": event.new_state,
-        "time": in_seconds(event.time),
+        "time": iso_in_utc(event.time),
         "title": state_title(visit, content, event.new_state),
     }

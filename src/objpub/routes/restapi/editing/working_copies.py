@@ -7,10 +7,11 @@ from typing import Any
 from objpub.content.objects import Content
 from objpub.errors import Conflict, Locked
 from objpub.features.working_copies import checkouts
+from objpub.parsing.dates import iso_in_utc
 from objpub.publishing.jsonschema import DATE, TEXT, URL, nullable, record
 from objpub.publishing.options import options_of
 from objpub.publishing.request import Request
-from objpub.routes.restapi.editing.actors import creator_keys, in_seconds
+from objpub.routes.restapi.editing.actors import creator_keys
 from objpub.routes.restapi.endpoints import created, endpoint
 from objpub.routes.restapi.errors import RestError
 from objpub.routes.restapi.urls import url_of
@@ -33,7 +34,7 @@ def working_copy_info(context: Content, request: Request) -> dict[str, Any]:
     copy = _side(request, checkout.copy) | creator_keys(request, checkout.creator)
     is_copy = context.docid == checkout.copy
     return {
-        "working_copy": copy | {"created": in_seconds(checkout.created)},
+        "working_copy": copy | {"created": iso_in_utc(checkout.created)},
         "working_copy_of": _side(request, checkout.original) if is_copy else None,
     }
 

@@ -1,7 +1,7 @@
 """`@aliases`: the addresses that redirect to an object, or on the site those of all objects."""
 
 from collections.abc import Mapping
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
 
 from pyramid.response import Response
@@ -12,7 +12,7 @@ from objpub.content.objects import Content
 from objpub.errors import Conflict, Forbidden, Invalid, NotFound, Unauthenticated, shown
 from objpub.features.redirects import aliases
 from objpub.features.redirects.storage import Alias, below_site, joined
-from objpub.parsing.dates import iso, to_optional_datetime
+from objpub.parsing.dates import iso_in_utc, to_optional_datetime
 from objpub.parsing.scalars import named, to_boolean, to_list, to_mapping
 from objpub.publishing.jsonschema import BOOLEAN, DATE, TEXT, list_of, one_or_many, record
 from objpub.publishing.request import Request
@@ -131,7 +131,7 @@ def _filtered(request: Request, content: Content) -> list[Alias]:
 
 def _json(visit: Visit, alias: Alias) -> dict[str, Any]:
     return {
-        "datetime": iso(alias.created.astimezone(UTC)),
+        "datetime": iso_in_utc(alias.created),
         "manual": alias.manual,
         "path": f"/{alias.path}",
         "redirect-to": f"/{below_site(visit.catalog.brains.brain(alias.docid).path)}",
