@@ -177,12 +177,10 @@ CONTENT = [
         ),
     ),
     Known(
-        "The titles of types and states are English, and so are the names of languages that the "
-        "site does not use.",
+        "The titles of types and states are English.",
         "objpub has no message catalogues.",
         _worded("* /de *|* /fr *|* /de/baeume*", "body.*type_title"),
         Scope("admin POST /de/baeume/@workflow/publish", "body.title", objpub='"Published"'),
-        Scope(f"{_VOCABULARY}AvailableContentL*", "body.items(de).title", objpub='"German"'),
     ),
     Known(
         "Under virtual hosting, the redirect from an old address keeps `++api++`.",
@@ -282,8 +280,7 @@ _MISSING_VOCABULARIES = (
     ".Actions", ".Allow*ContentTypes", ".AvailableEditors", ".CaptchaVocabulary", "/Interfaces",
     ".PortalActionCategories", ".Skins", ".SynchronizationStrategies", ".Syndicat*",
     ".TextTransformVocabulary", ".ValidAddableTypes", ".VocabulariesVocabulary",
-    ".changed_base_classes", ".cmfcontentsearch", ".contentrules.events",
-    ".user_registration_fields",
+    ".changed_base_classes", ".cmfcontentsearch", ".user_registration_fields",
 )  # fmt: skip
 
 FORMS = [

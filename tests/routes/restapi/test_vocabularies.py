@@ -24,6 +24,11 @@ def test_every_vocabulary_answers_and_is_filtered_and_batched(manager, visitor):
         "@id": f"http://localhost/Plone{PLONE}.SupportedContentLanguages",
         "items": [{"title": "English", "token": "en"}],
     }
+    languages = f"{PLONE}.AvailableContentLanguages"
+    assert tokens(visitor, f"{languages}?title=Deutsch") == ["de", "de-ch", "de-at"]
+    named = visitor.get(f"{languages}?tokens=pt-br&tokens=nb&tokens=ae")["items"]
+    assert [each["title"] for each in named] == ["Avestan", "Norsk bokmål", "Português (Brasil)"]
+    assert tokens(manager, "/@vocabularies/plone.contentrules.events") == []
     assert visitor.get(f"{PLONE}.Roles?title=a&token=b", 400)["error"]["type"].startswith("Invalid")
     assert "sort_on" in visitor.get(f"{PLONE}.Roles?sort_on=size", 400)["message"]
     assert visitor.get("/@vocabularies/nothing", 404)["error"]["type"] == "Not Found"

@@ -12,7 +12,7 @@ from zoneinfo import available_timezones
 
 from objpub.content.objects import Content
 from objpub.features.modules.behaviors import BEHAVIORS
-from objpub.parsing.languages import language_name, named_languages
+from objpub.parsing.languages import language_name, native_names
 from objpub.publishing.request import Request
 from objpub.routes.restapi.editing.field_schemas import PLONE_VOCABULARIES
 from objpub.routes.restapi.editing.form_changes import FACTORIES
@@ -186,7 +186,7 @@ def _site_languages(visit: Visit) -> list[Term]:
 
 
 def _all_languages(visit: Visit) -> list[Term]:
-    return _by_title((named_languages() | dict(_site_languages(visit))).items())
+    return _by_title((native_names() | dict(_site_languages(visit))).items())
 
 
 def _scales(visit: Visit) -> list[Term]:
@@ -237,4 +237,6 @@ VOCABULARIES = {
     "plone.app.multilingual.vocabularies.AllAvailableLanguageVocabulary": _listing(_site_languages),
     "plone.app.multilingual.vocabularies.AllContentLanguageVocabulary": _listing(_all_languages),
     "plone.app.users.group_ids": _OF_PLONE["Groups"],
+    # There are no content rules, so no event starts one. Volto's page for them asks anyway.
+    "plone.contentrules.events": _listing(lambda _: ()),
 }
