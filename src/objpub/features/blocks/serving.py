@@ -11,6 +11,7 @@ from objpub.features.blocks.structure import (
     TEASER_TEXTS,
     Block,
     Blocks,
+    copy_if_without_links,
     is_reference,
     mappings,
     may_hold_links,
@@ -65,7 +66,8 @@ class BlockServer:
         served: Blocks = {}
         for block_id, block in blocks.items():
             self._visit.budget.pace()
-            served |= self._served_block(block_id, block)
+            copy = None if self._own else copy_if_without_links(block)
+            served |= self._served_block(block_id, block) if copy is None else {block_id: copy}
         return served
 
     def _served_block(self, block_id: str, block: Any) -> Blocks:
@@ -77,39 +79,45 @@ class BlockServer:
 
         copy = rebuilt({block_id: block}, note)
         linking = list(filter(may_hold_links, parts))
-        if linking:
-            for part in parts:
-                withhold(part, self._is_hidden)
-            for part in linking:
-                self._refresh(part)
-        elif not (self._own and any(type_of(part) in self._own for part in parts)):
-            return copy
+        # Only a reference can be copied from by a part that holds no link itself.
+        for part in parts if any(map(is_reference, linking)) else linking:
+            withhold(part, self._is_hidden)
+        for part in linking.copy():
+            if type_of(part) == TEASER and (reference := self._refresh_teaser(part)):
+                linking.append(reference)
+            self._add_scales(part)
         # URLs come last, as the holder of a link needs to see that link as it is stored.
-        return rebuilt(copy, self._with_urls)
+        for part in linking:
+            # A teaser's reference stays the object's URL, to which Volto adds the path of a scale.
+            rewrite_own_links(part, self._resolver.served if is_reference(part) else self._link)
+        return rebuilt(copy, self._transformed) if self._own else copy
 
     def _is_hidden(self, url: str) -> bool:
         return self._target(url) is None
 
-    def _refresh(self, part: Block) -> None:
-        if type_of(part) == TEASER and (summary := self._summary(url_in(part.get("href")))):
-            url = url_in(part["href"])
-            first, *others = mappings(part["href"]) or [{}]
-            # Any number of teasers can repeat one target's texts.
-            count = self._visit.budget.add
-            part["href"] = [first | count(summary) | {"@id": url}, *others]
-            if not part.setdefault("overwrite", True):
-                part |= count({key: summary.get(key) for key in TEASER_TEXTS})
+    def _refresh_teaser(self, teaser: Block) -> Block | None:
+        """Give a teaser a new reference to its target, if that may be seen, and return it."""
+        url = url_in(teaser.get("href"))
+        if not (summary := self._summary(url)):
+            return None
+        first, *others = mappings(teaser["href"]) or [{}]
+        # Any number of teasers can repeat one target's texts.
+        count = self._visit.budget.add
+        reference = first | count(summary) | {"@id": url}
+        teaser["href"] = [reference, *others]
+        if not teaser.setdefault("overwrite", True):
+            teaser |= count({key: summary.get(key) for key in TEASER_TEXTS})
+        return reference
+
+    def _add_scales(self, part: Block) -> None:
         urls = (part["@id"] if is_reference(part) else None, part.get("url"), part.get("href"))
         for url in filter(None, map(string, (*urls, part.get("preview_image")))):
             if scales := self._summary(url).get("image_scales"):
                 part["image_scales"] = self._visit.budget.add(scales)
                 break
 
-    def _with_urls(self, part: Block, block_id: str) -> Block:
-        if may_hold_links(part):
-            # A teaser's reference stays the object's URL, to which Volto adds the path of a scale.
-            rewrite_own_links(part, self._resolver.served if is_reference(part) else self._link)
-        serve = self._own.get(type_of(part)) if self._own else None
+    def _transformed(self, part: Block, block_id: str) -> Block:
+        serve = self._own.get(type_of(part))
         return serve(part, self._page) if serve else part
 
     def _link(self, url: str, is_embedded: bool) -> str:

@@ -3,9 +3,11 @@
 Blocks come from clients and may have any shape, so nothing here trusts a value's type.
 """
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+import orjson
 from zope.interface import implementer
 
 from objpub.adapters.link_mappers import Rewrite, RichTextMapper
@@ -21,6 +23,9 @@ TEASER = "teaser"
 TEASER_TEXTS = ("title", "description", "head_title")
 LINK_KEYS = frozenset({"url", "href", "preview_image"})
 _KEYS_WITH_LINKS = LINK_KEYS | {"@id", "html"}
+# In JSON, whatever `may_hold_links` could find. Inside a string, a quote is escaped.
+_SIGN_OF_LINKS = re.compile(f'"(?:{"|".join(sorted(_KEYS_WITH_LINKS))}|URL)"'.encode())
+_ONLY_JSON = orjson.OPT_PASSTHROUGH_DATETIME | orjson.OPT_PASSTHROUGH_DATACLASS
 _NESTED = (dict, list)
 _BLOCK_LISTS = ("columns", "hrefList", "slides")
 
@@ -109,6 +114,15 @@ def rebuilt(blocks: Mapping[str, Any], change: Callable[[Block, str], Block]) ->
 def may_hold_links(part: Block) -> bool:
     """Return whether one JSON object has any of the places that `rewrite_own_links` looks at."""
     return not _KEYS_WITH_LINKS.isdisjoint(part) or part.get("@type") == "URL"
+
+
+def copy_if_without_links(block: Any) -> Any:
+    """Copy a block that surely holds no link, much faster than `rebuilt`. Else return None."""
+    try:
+        text = orjson.dumps(block, option=_ONLY_JSON)
+    except orjson.JSONEncodeError:
+        return None
+    return None if _SIGN_OF_LINKS.search(text) else orjson.loads(text)
 
 
 def rewrite_own_links(part: Block, rewrite: Rewrite) -> Block:
