@@ -8,7 +8,6 @@ import click
 
 from benchmarks import (
     compare,
-    corpus,
     entries,
     facets,
     import_memory,
@@ -23,52 +22,19 @@ from benchmarks import (
 from benchmarks.crash import plan
 from benchmarks.crash import run as crash
 from benchmarks.errors import BenchmarkError
+from benchmarks.options import (
+    chart_option,
+    requests_option,
+    size_option,
+    without_plone_option,
+    work_option,
+)
 from benchmarks.roundtrip import run as roundtrip
 from benchmarks.servers.process import REPOSITORY
 from benchmarks.site_export import FLAVOURS, Flavour
 from benchmarks.workspace import Workspace
 
 _EXPORTS = REPOSITORY.parent / "shared" / "data"
-
-
-def _whole_folders(_context: click.Context, _option: click.Parameter, documents: int) -> int:
-    if documents % corpus.FOLDER_SIZE:
-        raise click.BadParameter(f"must be a multiple of {corpus.FOLDER_SIZE}")
-    return documents
-
-
-def _chart_format(
-    _context: click.Context, _option: click.Parameter, path: Path | None
-) -> Path | None:
-    if path and path.suffix not in (".svg", ".png"):
-        raise click.BadParameter("must end in .svg or .png")
-    return path
-
-
-work_option = click.option(
-    "--work",
-    type=click.Path(file_okay=False, resolve_path=True, path_type=Path),
-    default=REPOSITORY / "var" / "bench",
-    show_default="var/bench",
-    help="The folder for Plone, scratch databases, logs and results.",
-)
-requests_option = click.option(
-    "--requests",
-    type=click.IntRange(1, 100_000),
-    default=300,
-    help="Timed requests for each row and server.",
-)
-without_plone_option = click.option(
-    "--without-plone", is_flag=True, help="Compare objpub with the floor only."
-)
-chart_option = click.option(
-    "--chart",
-    "chart_path",
-    type=click.Path(dir_okay=False, path_type=Path),
-    callback=_chart_format,
-    show_default="compare.svg among the results",
-    help="Where to draw the comparison, as .svg or .png.",
-)
 
 
 @click.group(invoke_without_command=True, context_settings={"show_default": True})
@@ -120,11 +86,10 @@ def compare_command(
 @benchmarks.command("scale")
 @work_option
 @requests_option
-@click.option(
+@size_option(
     "--documents",
-    type=click.IntRange(min=targets.BASE_DOCUMENTS, min_open=True),
+    allowed=click.IntRange(min=targets.BASE_DOCUMENTS, min_open=True),
     default=100_000,
-    callback=_whole_folders,
     help="The size of the larger site.",
 )
 @click.option(
@@ -141,20 +106,8 @@ def scale_command(work: Path, requests: int, documents: int, without_huge_folder
 @work_option
 @requests_option
 @click.option("--without-plone", is_flag=True, help="Only compare the two sizes of objpub.")
-@click.option(
-    "--small",
-    type=click.IntRange(min=1),
-    default=targets.BASE_DOCUMENTS,
-    callback=_whole_folders,
-    help="Documents in the smaller site.",
-)
-@click.option(
-    "--large",
-    type=click.IntRange(min=1),
-    default=100_000,
-    callback=_whole_folders,
-    help="Documents in the larger site.",
-)
+@size_option("--small", default=targets.BASE_DOCUMENTS, help="Documents in the smaller site.")
+@size_option("--large", default=100_000, help="Documents in the larger site.")
 def page_command(work: Path, requests: int, without_plone: bool, small: int, large: int) -> None:
     """One page with Volto's expansions: beside Plone, and as the site grows."""
     page.run(Workspace(work), requests, (small, large), with_plone=not without_plone)
@@ -198,12 +151,11 @@ def roundtrip_command(work: Path, data: Path | None, only: str) -> None:
 @benchmarks.command("entries")
 @work_option
 @requests_option
-@click.option(
+@size_option(
     "--entries",
     "count",
-    type=click.IntRange(min=targets.BASE_DOCUMENTS // 2),
+    allowed=click.IntRange(min=targets.BASE_DOCUMENTS // 2),
     default=100_000,
-    callback=_whole_folders,
     help="The size of the module.",
 )
 def entries_command(work: Path, requests: int, count: int) -> None:
@@ -214,12 +166,8 @@ def entries_command(work: Path, requests: int, count: int) -> None:
 @benchmarks.command("facets")
 @work_option
 @requests_option
-@click.option(
-    "--documents",
-    type=click.IntRange(min=1300),
-    default=100_000,
-    callback=_whole_folders,
-    help="The size of the site.",
+@size_option(
+    "--documents", allowed=click.IntRange(min=1300), default=100_000, help="The size of the site."
 )
 def facets_command(work: Path, requests: int, documents: int) -> None:
     """A listing with three facets, and without."""
@@ -245,11 +193,10 @@ def large_file_command(work: Path, megabytes: int) -> None:
 @benchmarks.command("slow-clients")
 @work_option
 @requests_option
-@click.option(
+@size_option(
     "--documents",
-    type=click.IntRange(min=1000),
+    allowed=click.IntRange(min=1000),
     default=targets.BASE_DOCUMENTS,
-    callback=_whole_folders,
     help="The size of the site.",
 )
 def slow_clients_command(work: Path, requests: int, documents: int) -> None:
@@ -259,20 +206,8 @@ def slow_clients_command(work: Path, requests: int, documents: int) -> None:
 
 @benchmarks.command("import")
 @work_option
-@click.option(
-    "--objects",
-    type=click.IntRange(min=1),
-    default=50_000,
-    callback=_whole_folders,
-    help="The size of the export.",
-)
-@click.option(
-    "--part",
-    type=click.IntRange(min=1),
-    default=1_000,
-    callback=_whole_folders,
-    help="How many of its objects Plone is timed on.",
-)
+@size_option("--objects", default=50_000, help="The size of the export.")
+@size_option("--part", default=1_000, help="How many of its objects Plone is timed on.")
 @click.option(
     "--flavour",
     "flavours",
@@ -290,20 +225,8 @@ def import_command(work: Path, objects: int, part: int, flavours: tuple[Flavour,
 
 @benchmarks.command("import-memory")
 @work_option
-@click.option(
-    "--small",
-    type=click.IntRange(min=1),
-    default=5_000,
-    callback=_whole_folders,
-    help="Documents in the smaller export.",
-)
-@click.option(
-    "--large",
-    type=click.IntRange(min=1),
-    default=50_000,
-    callback=_whole_folders,
-    help="Documents in the larger export.",
-)
+@size_option("--small", default=5_000, help="Documents in the smaller export.")
+@size_option("--large", default=50_000, help="Documents in the larger export.")
 def import_memory_command(work: Path, small: int, large: int) -> None:
     """The peak memory of `objpub import`, for two sizes of export."""
     import_memory.run(Workspace(work), (small, large))
