@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any
 
@@ -10,13 +10,19 @@ from objpub.errors import Conflict, Invalid, NotFound, shown
 from objpub.interfaces import IAccountAdded, IAccountChanged, IAccountDeleted
 from objpub.parsing.addresses import is_address
 from objpub.parsing.languages import check_language
-from objpub.parsing.scalars import named, to_list, to_text
+from objpub.parsing.scalars import named, to_text
 from objpub.parsing.urls import check_url
 from objpub.runtime.events import notify
 from objpub.runtime.visit import Visit
 from objpub.security.accounts import Group, User
 from objpub.security.passwords import hash_password, matches, unusable_hash
-from objpub.security.roles import ADMINISTRATORS, AUTHENTICATED, EVERYONE_SIGNED_IN, MANAGER, MEMBER
+from objpub.security.roles import ADMINISTRATORS, MANAGER, MEMBER
+from objpub.services.accounts.values import (
+    accounts_named,
+    checked_groups,
+    checked_roles,
+    profile_text,
+)
 from objpub.services.content import trash
 from objpub.services.content.sharing import revoke_everywhere
 from objpub.services.messaging import push
@@ -29,7 +35,6 @@ _NAME = re.compile(r"\w([\w.@+ -]{0,98}[\w.@+-])?")
 _RESERVED = frozenset({
     "anonymous", "anonymous user", "authenticatedusers", "create", "current", "delete", "update",
 })  # fmt: skip
-_LONGEST_PROFILE_TEXT = 10_000
 _LONGEST_LOGIN = 254
 
 
@@ -95,11 +100,11 @@ def _write_user(visit: Visit, user: User, values: Mapping[str, Any]) -> None:
     user.modified_by = visit.security.principal.name or ""
     if values.keys() & _NAME_PARTS:
         parts = dict(zip(_NAME_PARTS, user.first_and_last_name, strict=True))
-        first, last = (_profile_text(key, values.get(key, old)) for key, old in parts.items())
+        first, last = (profile_text(key, values.get(key, old)) for key, old in parts.items())
         user.name_parts = (first, last)
         user.fullname = " ".join(filter(None, (first, last)))
     if "email" in values:
-        set_email(visit, user, _profile_text("email", values["email"]).strip())
+        set_email(visit, user, profile_text("email", values["email"]).strip())
     if values.get("password") is not None:
         set_password(visit, user, values["password"])
     roles = user.roles
@@ -107,10 +112,10 @@ def _write_user(visit: Visit, user: User, values: Mapping[str, Any]) -> None:
     if "roles" in values:
         # A fetched record lists the roles of the user's groups too. Posting it must not pin them.
         from_groups = visit.repository.accounts.principal(user).roles.difference(roles)
-        sent = named("roles", _roles, visit, values["roles"], {*roles, *from_groups})
+        sent = named("roles", checked_roles, visit, values["roles"], {*roles, *from_groups})
         roles = tuple(role for role in sent if role not in from_groups)
     if "groups" in values:
-        groups = named("groups", _groups, visit, values["groups"])
+        groups = named("groups", checked_groups, visit, values["groups"])
     if (roles, groups) != (user.roles, user.groups):
         require_manager(visit, "change your own roles or groups")
         user.roles = roles
@@ -221,15 +226,17 @@ def update_group(visit: Visit, group: Group, values: Mapping[str, Any]) -> None:
 def _write_group(visit: Visit, group: Group, values: Mapping[str, Any]) -> None:
     set_profile(visit, group, GROUP_PROFILE, values)
     if "roles" in values:
-        group.roles = named("roles", _roles, visit, values["roles"], group.roles)
+        group.roles = named("roles", checked_roles, visit, values["roles"], group.roles)
     if "members" in values:
-        members = named("members", _each, values["members"], visit.repository.accounts.user, "user")
+        members = named(
+            "members", accounts_named, values["members"], visit.repository.accounts.user, "user"
+        )
         _set_members(visit, group, members)
     _require_a_manager_left(visit)
 
 
 def set_group_email(group: Group, value: Any) -> None:
-    email = _profile_text("email", value).strip()
+    email = profile_text("email", value).strip()
     if email and not is_address(email):
         raise Invalid(f"{shown(email)} is not an email address", "email")
     group.email = email
@@ -238,7 +245,7 @@ def set_group_email(group: Group, value: Any) -> None:
 def nest_group(visit: Visit, group: Group, outer_names: Any) -> None:
     """Make a group a member of exactly these other groups. Its users gain their roles."""
     require_manager(visit, "change groups")
-    names = named("groups", _groups, visit, outer_names)
+    names = named("groups", checked_groups, visit, outer_names)
     if group in visit.repository.accounts.enclosing_groups(names):
         raise Invalid(f"would make {shown(group.name)} a member of itself", "groups")
     group.groups = names
@@ -249,7 +256,7 @@ def set_signed_in_roles(visit: Visit, value: Any) -> None:
     """Set the roles of AuthenticatedUsers, which every signed-in user has."""
     require_manager(visit, "change groups")
     accounts = visit.repository.accounts
-    roles = named("roles", _roles, visit, value, accounts.signed_in_roles)
+    roles = named("roles", checked_roles, visit, value, accounts.signed_in_roles)
     if barred := ADMINISTRATORS.intersection(roles):
         raise Invalid(f"{min(barred)} cannot be given to everyone who signs in", "roles")
     accounts.signed_in_roles = roles
@@ -291,46 +298,16 @@ def set_profile(
 ) -> None:
     for key in keys:
         if key in values:
-            text = _profile_text(key, values[key])
+            text = profile_text(key, values[key])
             is_new = text and text != getattr(account, key)
             if is_new and key in _FORMATS and visit.app.settings.check_urls_and_languages:
                 named(key, _FORMATS[key], text)
             setattr(account, key, text)
 
 
-def _profile_text(key: str, value: Any) -> str:
-    text = "" if value is None else named(key, to_text, value)
-    if len(text) > _LONGEST_PROFILE_TEXT:
-        raise Invalid(f"has more than {_LONGEST_PROFILE_TEXT} characters", key)
-    return text
-
-
 def _set_members(visit: Visit, group: Group, members: list[User]) -> None:
     for user in set(members).symmetric_difference(members_of(visit, group)):
         user.groups = tuple(sorted({group.name}.symmetric_difference(user.groups)))
-
-
-def _roles(visit: Visit, value: Any, held: Iterable[str]) -> tuple[str, ...]:
-    """Check a list of roles. One that is `held` may stay, though its add-on is gone."""
-    known = visit.app.workflows.rights.roles
-    roles = {to_text(each) for each in to_list(value)} - {AUTHENTICATED}
-    if unknown := roles.difference(known, held):
-        raise ValueError(f"{shown(min(unknown))} is not one of {', '.join(known)}")
-    return tuple(sorted(roles))
-
-
-def _groups(visit: Visit, value: Any) -> tuple[str, ...]:
-    names = [name for name in to_list(value) if name != EVERYONE_SIGNED_IN]
-    groups = _each(names, visit.repository.accounts.group, "group")
-    return tuple(sorted({group.name for group in groups}))
-
-
-def _each(names: Any, find: Callable[[str], Any], kind: str) -> list[Any]:
-    found = {name: find(name) for name in map(to_text, to_list(names))}
-    for name, account in found.items():
-        if account is None:
-            raise ValueError(f"there is no {kind} {shown(name)}")
-    return list(found.values())
 
 
 def _require_a_manager_left(visit: Visit) -> None:
