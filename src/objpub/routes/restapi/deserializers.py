@@ -1,4 +1,4 @@
-"""The body of a create or an update: its values, its id, and Plone's form of validation errors."""
+"""The body of a create or an update: its values, and Plone's form of validation errors."""
 
 import json
 from collections.abc import Iterator, Mapping
@@ -11,12 +11,10 @@ from objpub.adapters.conversion import is_empty
 from objpub.adapters.event_dates import zone_first
 from objpub.content import fields
 from objpub.content.files import Upload, clean_filename
-from objpub.content.names import is_same_name, plone_name, plone_slug
 from objpub.content.objects import Content
 from objpub.content.schemas import ICollection, IMetadata
 from objpub.content.types import ContentType
 from objpub.errors import (
-    Conflict,
     Forbidden,
     Invalid,
     NotFound,
@@ -32,12 +30,13 @@ from objpub.publishing.request import Request
 from objpub.routes.restapi.collection_form import with_query_unfolded
 from objpub.routes.restapi.errors import RestError
 from objpub.routes.restapi.field_values import FieldValues
+from objpub.routes.restapi.object_ids import apply_id, checked_id, id_from_title
 from objpub.routes.restapi.type_profiles import profile_of
 from objpub.routes.restapi.urls import find
 from objpub.runtime import lookup
 from objpub.runtime.visit import Visit
 from objpub.security.roles import EDIT
-from objpub.services.content import editing, moving, recording
+from objpub.services.content import editing, recording
 
 Body = Mapping[str, Any]
 
@@ -49,13 +48,6 @@ _SURPLUS = frozenset({
 })  # fmt: skip
 # Keys that cannot be written as values are. Another value than the object's is reported.
 _FACTS = ("@type", "UID", "created", "modified", "review_state")
-# Volto has pages of its own at these names, which would hide an object.
-_VOLTO_NAMES = frozenset({
-    "add", "aliases", "change-password", "contact-form", "contents", "controlpanel",
-    "create-translation", "delete", "diff", "edit", "historyview", "layout", "links-to-item",
-    "login", "logout", "manage-translations", "passwordreset", "personal-information",
-    "personal-preferences", "register", "rules", "search", "sharing", "sitemap",
-})  # fmt: skip
 _REQUIRED = "is required"
 _TOKEN_FIELDS = (IMetadata["language"], ICollection["customViewFields"], ICollection["sort_on"])
 
@@ -72,8 +64,8 @@ def create_from(
         if filename and is_empty(values.get("title")):
             values["title"] = filename
         problems += _missing(content_type, values, problems, is_new=True)
-        name = _checked_id(parent, lookup.text_of(body, "id"))
-        name = name or _chosen_id(parent, content_type, filename or values.get("title"))
+        name = checked_id(parent, lookup.text_of(body, "id"))
+        name = name or id_from_title(parent, content_type, filename or values.get("title"))
         uid = lookup.text_of(body, "UID")
         if not problems:
             try:
@@ -117,7 +109,7 @@ def update_from(request: Request, content: Content, body: Body) -> None:
                 problems.append(error)
         if problems:
             _refuse(visit, content, values, problems)
-        _rename(visit, content, lookup.text_of(body, "id"))
+        apply_id(visit, content, lookup.text_of(body, "id"))
 
 
 def _fields_in(content_type: ContentType, body: Body) -> dict[str, Any]:
@@ -198,35 +190,6 @@ def _filename(content_type: ContentType, values: Body) -> str:
     details = vars(value) if isinstance(value, Upload) else value
     filename = details.get("filename") if isinstance(details, Mapping) else None
     return named(name, clean_filename, named(name, to_text, filename)) if filename else ""
-
-
-def _checked_id(parent: Content, name: str) -> str:
-    """Refuse an id that cannot be had. An empty one passes."""
-    if name.startswith(("@", "++")):
-        raise Invalid(f"{shown(name)} starts as the name of an endpoint does", "id")
-    if name:
-        try:
-            editing.require_free_name(parent, name)
-        except Conflict:
-            raise Invalid(f"{shown(name)} is already in use in this folder", "id") from None
-    return name
-
-
-def _chosen_id(parent: Content, content_type: ContentType, title: Any) -> str:
-    text = title if isinstance(title, str) else ""
-    return plone_name(text, content_type.resource, lambda n: n in _VOLTO_NAMES or n in parent)
-
-
-def _rename(visit: Visit, content: Content, sent: str) -> None:
-    if not sent or is_same_name(sent, content.id):
-        return
-    name = plone_slug(sent)
-    if not name:
-        raise Invalid(f"{shown(sent)} has no letter or digit", "id")
-    if name != sent:
-        visit.warnings.append(f"Changed the id {shown(sent)} to {shown(name)}")
-    if name != content.id:
-        moving.rename(visit, content, _checked_id(moving.parent_of(content, "rename"), name))
 
 
 def _report(visit: Visit, content: Content, body: Body, unknown: list[str]) -> None:

@@ -1,1 +1,1 @@
-"""The endpoints around an edit: forms, workflow, history, sharing and the like."""
+"""The endpoints around an edit: locks, workflow, history, sharing, translations and comments."""

@@ -6,8 +6,8 @@ from zope import schema
 
 from objpub.publishing.jsonschema import Schema
 from objpub.publishing.request import Request
-from objpub.routes.restapi.editing.field_schemas import FieldSchemas, term_title
-from objpub.routes.restapi.editing.terms import VOCABULARIES, Wanted
+from objpub.routes.restapi.forms.field_schemas import FieldSchemas, term_title
+from objpub.routes.restapi.forms.terms import VOCABULARIES, Wanted
 from objpub.services.preferences import changing
 from objpub.services.preferences.fields import Name, Picture
 

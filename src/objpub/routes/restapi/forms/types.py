@@ -9,9 +9,9 @@ from objpub.features.modules.content_types import modules_of
 from objpub.features.modules.model import SINGLE_ENTRY
 from objpub.publishing.jsonschema import BOOLEAN, TEXT, list_of, record
 from objpub.publishing.request import Request
-from objpub.routes.restapi.editing.form_changes import FormChanges
-from objpub.routes.restapi.editing.type_forms import TypeForm
 from objpub.routes.restapi.endpoints import created, endpoint, json_body
+from objpub.routes.restapi.forms.form_changes import FormChanges
+from objpub.routes.restapi.forms.type_forms import TypeForm
 from objpub.routes.restapi.places import context_brain
 from objpub.runtime.visit import Visit
 from objpub.security.roles import ADD

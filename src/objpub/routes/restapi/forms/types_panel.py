@@ -15,9 +15,9 @@ from objpub.features.modules.model import Module
 from objpub.parsing.scalars import named, to_boolean, to_list, to_text
 from objpub.publishing.jsonschema import TEXT, Schema, record
 from objpub.publishing.request import Request
-from objpub.routes.restapi.editing.field_schemas import PLONE_VOCABULARIES, FieldSchemas, choices
-from objpub.routes.restapi.editing.form_changes import id_from
 from objpub.routes.restapi.endpoints import created, endpoint, json_body
+from objpub.routes.restapi.forms.field_schemas import PLONE_VOCABULARIES, FieldSchemas, choices
+from objpub.routes.restapi.forms.form_changes import id_from
 from objpub.runtime.visit import Visit
 from objpub.services.content import search
 

@@ -14,11 +14,11 @@ from objpub.errors import Invalid, shown
 from objpub.publishing.jsonschema import TEXT, list_of, record
 from objpub.publishing.request import Request
 from objpub.routes.restapi.batching import BATCH_PARAMETERS, Batch
-from objpub.routes.restapi.editing.field_schemas import term_title
-from objpub.routes.restapi.editing.standard_fields import YES_OR_NO
-from objpub.routes.restapi.editing.terms import VOCABULARIES, Term, Wanted
 from objpub.routes.restapi.endpoints import endpoint
 from objpub.routes.restapi.errors import RestError
+from objpub.routes.restapi.forms.field_schemas import term_title
+from objpub.routes.restapi.forms.standard_fields import YES_OR_NO
+from objpub.routes.restapi.forms.terms import VOCABULARIES, Term, Wanted
 from objpub.routes.restapi.urls import endpoint_url
 from objpub.security.roles import ADD, EDIT
 

@@ -14,9 +14,9 @@ from objpub.content.objects import Content
 from objpub.features.modules.behaviors import BEHAVIORS
 from objpub.parsing.languages import language_name, native_names
 from objpub.publishing.request import Request
-from objpub.routes.restapi.editing.field_schemas import PLONE_VOCABULARIES
-from objpub.routes.restapi.editing.form_changes import FACTORIES
-from objpub.routes.restapi.editing.types import addable_types
+from objpub.routes.restapi.forms.field_schemas import PLONE_VOCABULARIES
+from objpub.routes.restapi.forms.form_changes import FACTORIES
+from objpub.routes.restapi.forms.types import addable_types
 from objpub.routes.restapi.summaries import Summaries
 from objpub.runtime import directory
 from objpub.runtime.memory import sparingly

@@ -21,8 +21,8 @@ from objpub.features.translations.languages import language_in
 from objpub.publishing.jsonschema import Schema, initial_json
 from objpub.publishing.request import Request
 from objpub.routes.restapi.content.criteria import CRITERIA, QUERY, has_criteria
-from objpub.routes.restapi.editing import standard_fields
-from objpub.routes.restapi.editing.field_schemas import FieldSchemas
+from objpub.routes.restapi.forms import standard_fields
+from objpub.routes.restapi.forms.field_schemas import FieldSchemas
 from objpub.routes.restapi.urls import url_of
 from objpub.security.roles import ADD, EDIT, OWNER, VIEW
 

@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 
 from objpub.publishing.jsonschema import Schema
-from objpub.routes.restapi.editing.field_schemas import FieldSchemas, choices, picker
+from objpub.routes.restapi.forms.field_schemas import FieldSchemas, choices, picker
 from objpub.runtime.visit import Visit
 
 # Each fieldset's title and fields. The other standard fields are in the default one.

@@ -13,7 +13,7 @@ from objpub.features.modules import defining
 from objpub.features.modules.behaviors import BEHAVIORS, EDITABLE_BLOCKS
 from objpub.features.modules.model import DEFAULT_FIELDSET, ModuleField
 from objpub.parsing.scalars import named, to_boolean, to_list, to_mapping, to_text
-from objpub.routes.restapi.editing.type_forms import TypeForm
+from objpub.routes.restapi.forms.type_forms import TypeForm
 from objpub.runtime.visit import Visit
 
 Sent = Mapping[str, Any]
