@@ -167,6 +167,11 @@ CONTENT = [
         ),
     ),
     Known(
+        "A language root without a body has a listing block.",
+        "Its visitors would otherwise find only a title.",
+        Scope("* /de/baeume/@navroot*", "body.navroot.blocks.*", ABSENT, '{"@type": "listing"}'),
+    ),
+    Known(
         "A language root has an `effective` date.",
         "It is published as any other object is.",
         Scope(
