@@ -6,9 +6,11 @@ from types import SimpleNamespace
 
 from helpers import b64, picture
 from restapi_client import SITE, Rest
+from zope.schema.interfaces import ITextLine
 
 from objpub.adapters.catalog import Catalog
-from objpub.interfaces import ICatalog, ISite
+from objpub.adapters.fields import FieldManager
+from objpub.interfaces import ICatalog, IFieldManager, ISite
 from objpub.runtime import read_cache
 from objpub.runtime.visit import Caller, Visit, current_visit
 from objpub.security import tokens
@@ -129,3 +131,33 @@ def test_the_cache_is_bounded(site, anonymous, monkeypatch):
         Rest(anonymous).get(f"/{number}{'x' * 500 * (number % 10)}", 404)
         cache = site.wsgi.registry.objpub.read_caches.latest
         assert len(repr(cache)) < cache.size <= 20_000
+
+
+class CountingManager(FieldManager):
+    calls = 0
+
+    def json_data(self, instance, default=None):
+        CountingManager.calls += 1
+        return f"Call {CountingManager.calls}"
+
+
+def test_the_navigation_root_and_teasers_are_each_readers_own(site, admin, anonymous, objpub_start):
+    editor = Rest(admin)
+    target = editor.add(id="draft", title="Secret")["@id"]
+    teaser = {"@type": "teaser", "href": [{"@id": target}], "overwrite": False}
+    editor.patch("/", {"blocks": {"teaser": teaser}, "blocks_layout": {"items": ["teaser"]}})
+
+    def teaser_for(rest):
+        return rest.get("/@navroot")["navroot"]["blocks"]["teaser"]
+
+    for _ in range(2):
+        assert teaser_for(editor)["title"] == "Secret"
+        assert "Secret" not in str(teaser_for(Rest(anonymous)))
+        assert teaser_for(Rest(admin, VIRTUAL))["href"][0]["@id"] == "https://example.org/draft"
+    editor.patch("/draft", {"title": "Renamed"})
+    assert teaser_for(editor)["title"] == "Renamed"
+
+    site = objpub_start()
+    site.wsgi.registry.registerAdapter(CountingManager, [ITextLine], IFieldManager)
+    titles = {Rest(site.anonymous).get("/@navroot")["navroot"]["title"] for _ in range(2)}
+    assert len(titles) == 2

@@ -3,8 +3,11 @@
 import sys
 import time
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from functools import wraps
 from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+import orjson
 
 from objpub.runtime.repository import Repository
 from objpub.settings.readers import MEBIBYTE
@@ -75,6 +78,21 @@ def shared(visit: "Visit", key: Hashable, work: Callable[..., T], *arguments: An
     if (result := cache.get(key, _UNKNOWN)) is _UNKNOWN:
         result = work(*arguments)
         cache.keep(key, result)
+    return result
+
+
+def shared_json(visit: "Visit", key: Hashable, work: Callable[[], T]) -> T:
+    """Return a copy of JSON data that `work` makes once for each reader and host."""
+    cache = visit.transaction.read_cache
+    if cache is None:
+        return work()
+    key = (key, visit.security.principal, visit.links.application, visit.links.virtual_root)
+    if (text := cache.get(key)) is not None:
+        return cast(T, orjson.loads(text))
+    result = work()
+    # A value that JSON would change, such as a date, is made anew each time.
+    with suppress(orjson.JSONEncodeError):
+        cache.keep(key, orjson.dumps(result, option=orjson.OPT_PASSTHROUGH_DATETIME))
     return result
 
 

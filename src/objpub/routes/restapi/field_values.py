@@ -9,7 +9,9 @@ from urllib.parse import quote
 
 from zope import schema
 
-from objpub.adapters.data import ReadableFields, json_value, json_values, may_read
+from objpub.adapters.data import DataManager, ReadableFields, json_value, json_values, may_read
+from objpub.adapters.stored_values import is_built_in
+from objpub.catalog.brains import Brain
 from objpub.content import fields
 from objpub.content.composed_body import BLOCKS, LAYOUT, TEXT, is_made_of_blocks
 from objpub.content.files import StoredFile
@@ -18,6 +20,7 @@ from objpub.content.objects import Content
 from objpub.content.schemas import ICollection, IMetadata, IVersioned
 from objpub.content.types import ContentType
 from objpub.features.blocks.pages import served_blocks, served_imported_blocks, text_beside_blocks
+from objpub.features.blocks.transforms import transforms
 from objpub.features.modules.behaviors import BEHAVIORS
 from objpub.features.modules.content_types import behaviors_of
 from objpub.interfaces import IDataManager
@@ -27,6 +30,7 @@ from objpub.publishing.request import Request
 from objpub.routes.restapi.summaries import Summaries
 from objpub.routes.restapi.type_profiles import profile_of
 from objpub.routes.restapi.urls import url_of
+from objpub.runtime.read_cache import shared, shared_json
 from objpub.runtime.visit import Visit
 from objpub.services.media.picture_links import picture_json
 
@@ -70,6 +74,20 @@ class FieldValues:
                 data[name] = data.pop(attribute)
         return data
 
+    def all_shared(self) -> dict[str, Any]:
+        """Return `all` for an object that many answers repeat. An add-on's code runs each time."""
+        visit = self._visit
+        key = (FieldValues, self._content.docid)
+        is_stock = type(self._manager) is DataManager and shared(visit, key, self._has_stock_fields)
+        return shared_json(visit, key, self.all) if is_stock else self.all()
+
+    def _has_stock_fields(self) -> bool:
+        visit = self._visit
+        content_type = self._content.type_info
+        managers = visit.field_managers(content_type)
+        are_built_in = all(is_built_in(managers[name]) for name in content_type.fields)
+        return are_built_in and not transforms(visit, "serve")
+
     def is_served_as(self, name: str, value: Any) -> bool:
         """Say whether a value is the one that the user gets for a field."""
         content = self._content
@@ -98,7 +116,11 @@ class FieldValues:
 
     @cached_property
     def _as_blocks(self) -> dict[str, Any]:
-        return served_blocks(self._visit, self._content, Summaries(self._request).one)
+        return served_blocks(self._visit, self._content, self._target_summary)
+
+    def _target_summary(self, brain: Brain) -> dict[str, Any]:
+        key = (Summaries, brain.docid)
+        return shared_json(self._visit, key, lambda: Summaries(self._request).one(brain))
 
     def _blocks(self, name: str) -> Any:
         return self._as_blocks.get(name)

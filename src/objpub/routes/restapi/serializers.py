@@ -60,11 +60,16 @@ def serialize(
     include_items: bool = True,
     include_expansion: bool = True,
     version: str = "current",
+    is_repeated: bool = False,
 ) -> Json:
-    """Return an object's JSON, for a caller that has checked the right to view it."""
+    """Return an object's JSON, for a caller that has checked the right to view it.
+
+    `is_repeated` is for an object that comes with many others, whose fields reads then share.
+    """
     brain = request.visit.catalog.brains.brain(content.docid)
+    values = FieldValues(request, content)
     # An imported field may have the name of one of the other keys, which then wins.
-    data = FieldValues(request, content).all()
+    data = values.all_shared() if is_repeated else values.all()
     data |= _identity(content, brain)
     data |= _place(request, content, brain, version)
     data |= _state(request, content)

@@ -110,6 +110,6 @@ def _navroot(request: Request, context: Brain) -> dict[str, Any]:
     if root.docid in visit.catalog.listable or visit.security.can(VIEW, root):
         content = root.getObject()
         answer["navroot"] = serialize(
-            request, content, include_items=False, include_expansion=False
+            request, content, include_items=False, include_expansion=False, is_repeated=True
         )
     return answer
