@@ -22,7 +22,7 @@ _SCHEMA = """
     );
     CREATE TABLE facts (uid TEXT, kind TEXT, value TEXT, PRIMARY KEY (uid, kind));
     CREATE TABLE named_parents (path TEXT PRIMARY KEY, uid TEXT);
-    CREATE TABLE types (uid TEXT, type TEXT);
+    CREATE TABLE types (uid TEXT PRIMARY KEY, type TEXT);
     CREATE TABLE links (source TEXT, name TEXT, target TEXT);
     CREATE INDEX links_by_source ON links (source);
 """
