@@ -164,6 +164,8 @@ def test_silent_connections_time_out(machine, connect):
 def test_at_the_limit_a_silent_connection_makes_room_and_a_busy_one_does_not(machine, connect):
     fcntl = pytest.importorskip("fcntl")
     server = started(machine, ("--workers", 1), "connection_limit = 2")
+    # The connection that uploaded the file counts until the server has seen it close.
+    time.sleep(0.5)
     paused, idle = connect(server, get(DOWNLOAD)), connect(server)
     time.sleep(1.5)
     assert server.get("search")["count"] == 1
