@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 from functools import cached_property
 from typing import Any
 from urllib.parse import quote
@@ -24,7 +24,7 @@ from objpub.features.blocks.transforms import transforms
 from objpub.features.modules.behaviors import BEHAVIORS
 from objpub.features.modules.content_types import behaviors_of
 from objpub.interfaces import IDataManager
-from objpub.parsing.dates import iso
+from objpub.parsing.dates import iso_in_utc
 from objpub.parsing.languages import language_name
 from objpub.publishing.request import Request
 from objpub.routes.restapi.summaries import Summaries
@@ -154,7 +154,7 @@ class FieldValues:
         if not isinstance(served, str) or served.endswith("+00:00"):
             return served
         try:
-            return iso(datetime.fromisoformat(served).astimezone(UTC))
+            return iso_in_utc(datetime.fromisoformat(served))
         except (ValueError, OverflowError):
             return served
 

@@ -1,7 +1,6 @@
 """An object in full: its fields, its place in the tree, its items and its expansions."""
 
 from collections.abc import Iterable, Sequence
-from datetime import UTC
 from typing import Any
 
 from objpub.adapters.data import may_read
@@ -12,7 +11,7 @@ from objpub.content.schemas import ICollection, ILink
 from objpub.errors import Invalid
 from objpub.features.comments.preferences import takes_comments
 from objpub.interfaces import IDataManager
-from objpub.parsing.dates import iso
+from objpub.parsing.dates import iso_in_utc
 from objpub.publishing.jsonschema import BOOLEAN, TEXT, list_of, nullable, record
 from objpub.publishing.request import Request
 from objpub.routes.restapi.batching import BATCH_PARAMETERS, Batch
@@ -123,8 +122,8 @@ def _place(request: Request, content: Content, brain: Brain, version: str) -> Js
     if is_parent_viewable and _has_neighbours(request, parent):
         before, after = ordering.neighbours(visit, content)
     return {
-        "created": iso(content.created.astimezone(UTC)),
-        "modified": iso(content.modified.astimezone(UTC)),
+        "created": iso_in_utc(content.created),
+        "modified": iso_in_utc(content.modified),
         "next_item": summaries.reference(after) if after else {},
         "parent": summaries.reference(parent) if is_parent_viewable else {"@id": parent.getURL()},
         "previous_item": summaries.reference(before) if before else {},

@@ -1,7 +1,7 @@
 """Summaries: the short form of an object in listings and references, made from its brain alone."""
 
 from collections.abc import Iterable
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
 
 from objpub.adapters.info import comment_keys
@@ -10,7 +10,7 @@ from objpub.catalog.brains import Brain
 from objpub.content.objects import Content
 from objpub.content.types import ContentType
 from objpub.errors import shown
-from objpub.parsing.dates import iso
+from objpub.parsing.dates import iso_in_utc
 from objpub.publishing.jsonschema import TEXT, list_of, nullable, record
 from objpub.publishing.request import Request
 from objpub.runtime.link_fields import link_columns
@@ -189,7 +189,7 @@ def _in_utc(moment: Any) -> Any:
     if not isinstance(moment, str) or moment.endswith("+00:00") or "T" not in moment:
         return moment
     try:
-        return iso(datetime.fromisoformat(moment).astimezone(UTC))
+        return iso_in_utc(datetime.fromisoformat(moment))
     except (ValueError, OverflowError):
         return moment
 
