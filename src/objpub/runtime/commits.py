@@ -5,6 +5,7 @@ from typing import Any
 
 from objpub.errors import Unavailable
 from objpub.runtime.storage.faults import is_outage
+from objpub.runtime.threads import before_blocking
 
 log = logging.getLogger(__name__)
 
@@ -13,6 +14,7 @@ def commit(transactions: Any) -> None:
     """Commit the current transaction. An error in its last phase becomes `Unavailable`."""
     last_voter = _LastVoter(transactions)
     transactions.get().join(last_voter)
+    before_blocking()
     try:
         transactions.commit()
     except Exception as error:

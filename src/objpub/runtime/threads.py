@@ -11,6 +11,20 @@ MOST_SLOW_READS = 8
 _LONGEST_WAIT_SECONDS = 30
 
 
+class _ThisThread(threading.local):
+    on_blocking: Callable[[], object] | None = None
+
+
+# A server sets `this_thread.on_blocking` in a thread that must hand over its duties to wait.
+this_thread = _ThisThread()
+
+
+def before_blocking() -> None:
+    """Tell the server that this thread is about to wait, as for the disk or the write lock."""
+    if this_thread.on_blocking:
+        this_thread.on_blocking()
+
+
 class ServerThreads:
     """A count of the slow reads and of those that wait for a scale. Each adds a server thread."""
 
@@ -55,6 +69,7 @@ class ServerThreads:
             self.set_extra(self._replaced.total() + 1)
             self._replaced[kind] += 1
         try:
+            before_blocking()
             yield
         finally:
             with self._lock:

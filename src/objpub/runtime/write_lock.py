@@ -16,6 +16,7 @@ from objpub.errors import Unavailable
 from objpub.runtime.repository import RightOfWay
 from objpub.runtime.storage.database import REPOSITORY_KEY
 from objpub.runtime.storage.faults import is_outage
+from objpub.runtime.threads import before_blocking
 
 with suppress(ImportError):
     import fcntl
@@ -74,6 +75,9 @@ class WriteLock:
         if not self._writers:
             self._last_handover = time.monotonic()
         self._writers.add(threading.get_ident())
+        if self._threads.acquire(blocking=False):
+            return
+        before_blocking()
         while not self._threads.acquire(timeout=0.02):
             now = time.monotonic()
             is_stalled = now - self._last_handover > _LONGEST_STALL_SECONDS
@@ -169,6 +173,7 @@ def _lock_file(path: Path, deadline: float) -> IO[bytes]:
         if time.monotonic() > deadline:
             file.close()
             raise _busy()
+        before_blocking()
         time.sleep(_POLL_SECONDS)
 
 
