@@ -100,6 +100,10 @@ def test_ordered_index(seed, monkeypatch):
         start = rng.randrange(150)
         page = sorting.page(docs, [sorting.SortKey(index, reverse)], start, start + 25, reverse)
         assert page == expected[start : start + 25]
+        inside = docs & index.applyInRange(low, high)
+        skip = rng.randrange(len(inside) + 2)
+        walked = [docid for _, docid in index.walk(inside, skip, reverse, (low, high))]
+        assert walked == [docid for docid in expected if docid in inside][skip:]
 
 
 @pytest.mark.parametrize("seed", range(3))

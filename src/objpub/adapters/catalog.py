@@ -26,8 +26,12 @@ class CatalogTool:
     searchResults = __call__
 
     def indexes(self) -> list[str]:
-        stored = self._visit.catalog.definitions.indexes
-        return ["path", *stored, *(name for name in DERIVED if name not in stored)]
+        model = self._visit.model
+        if CatalogTool not in model.memo:
+            stored = model.definitions.indexes
+            derived = (name for name in DERIVED if name not in stored)
+            model.memo[CatalogTool] = ("path", *stored, *derived)
+        return list(model.memo[CatalogTool])
 
     def schema(self) -> list[str]:
         return self._visit.catalog.definitions.plain_columns

@@ -1,7 +1,5 @@
 """The default ICatalogQuery: the Plone family's request parameters as a catalog query."""
 
-from collections.abc import Iterator
-from datetime import tzinfo
 from typing import Any
 
 from zope.interface import implementer
@@ -18,6 +16,7 @@ from objpub.parsing.scalars import named
 from objpub.runtime.visit import current_visit
 
 RECENT_DAYS = {"today": 0, "yesterday": 1, "this-week": 7, "this-month": 30, "this-year": 365}
+_RECENT_INDEXES = {"recent_created": "created", "recent_modified": "modified"}
 
 
 @implementer(ICatalogQuery)
@@ -32,27 +31,44 @@ class CatalogQuery:
 
         What the route says wins over the request. With `query`, other keywords are ignored.
         """
-        visit = current_visit()
         params = current_request().query
         query: dict[str, Any] = {}
-        for name, entry in self._entries(params, visit.app.settings.timezone):
+        for name, entry in self._entries(params):
             if name in query:
                 query.setdefault("and", []).append({name: entry})
             else:
                 query[name] = entry
         for name in ("sort_on", "sort_order"):
-            if values := [part.strip() for each in params.all(name) for part in each.split(",")]:
-                query[name] = _one_or_all(values)
+            if texts := params.all(name):
+                query[name] = _one_or_all([part.strip() for part in ",".join(texts).split(",")])
         if limit := params.get("sort_limit"):
             query["sort_limit"] = limit
         given = kw["query"] if kw.get("query") is not None else kw
-        return query | {name: entry for name, entry in given.items() if entry is not None}
+        for name, entry in given.items():
+            if entry is not None:
+                query[name] = entry
+        return query
 
-    def _entries(self, params: Params, zone: tzinfo) -> Iterator[tuple[str, Any]]:
-        if text := " ".join(params.all("q")):
+    def _entries(self, params: Params) -> list[tuple[str, Any]]:
+        keys = set(params)
+        entries: list[tuple[str, Any]] = []
+        if "q" in keys:
+            text = " ".join(params.all("q"))
             # Here, so that a refusal names the parameter and not the index.
             named("q", search_syntax.check, text)
-            yield "SearchableText", text
+            entries.append(("SearchableText", text))
+        records = self._records(params)
+        if "depth" in keys and (depth := params.integer("depth", -1)) >= 0 and "path" in records:
+            records["path"].setdefault("depth", depth)
+        for name, record in records.items():
+            entries.append((name, record["query"] if list(record) == ["query"] else record))
+        for key, name in _RECENT_INDEXES.items():
+            if key in keys and (period := params.get(key)):
+                entries.append((name, {"query": _start_of(period, key), "range": "min"}))
+        return entries
+
+    def _records(self, params: Params) -> dict[str, dict[str, Any]]:
+        """Return the options that the parameters give for each index."""
         indexes = set(self.catalog.get_indexes())
         records: dict[str, dict[str, Any]] = {}
         for key in params:
@@ -65,13 +81,7 @@ class CatalogQuery:
             elif name in DERIVED or name in UNSUPPORTED or option in {"query", "not"}:
                 # Any other parameter may be the route's own.
                 raise Invalid("there is no such index", name[:100])
-        if (depth := params.integer("depth", -1)) >= 0 and "path" in records:
-            records["path"].setdefault("depth", depth)
-        for name, record in records.items():
-            yield name, record["query"] if list(record) == ["query"] else record
-        for name in ("created", "modified"):
-            if period := params.get(f"recent_{name}"):
-                yield name, {"query": _start_of(period, zone, f"recent_{name}"), "range": "min"}
+        return records
 
     def _values(self, index: str, texts: list[str], option: str) -> Any:
         if option:
@@ -87,8 +97,8 @@ def _one_or_all(values: list[Any]) -> Any:
     return values[0] if len(values) == 1 else values
 
 
-def _start_of(period: str, zone: tzinfo, parameter: str) -> Any:
+def _start_of(period: str, parameter: str) -> Any:
     days = RECENT_DAYS.get(period.lower())
     if days is None:
         raise Invalid(f"{shown(period)} is not one of {', '.join(RECENT_DAYS)}", parameter)
-    return midnight(zone, -days)
+    return midnight(current_visit().app.settings.timezone, -days)

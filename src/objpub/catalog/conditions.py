@@ -23,7 +23,7 @@ OPTIONS = ("query", "range", "operator", "not", "depth")
 _RANGES = {"min": MIN, "max": MAX, "min:max": "minmax", "minmax": "minmax"}
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Condition:
     """What a query asks of one index. `values` is None where it only excludes."""
 
@@ -35,7 +35,7 @@ class Condition:
 
     @classmethod
     def read(cls, entry: Any) -> Self:
-        if not isinstance(entry, Mapping):
+        if isinstance(entry, str) or not isinstance(entry, Mapping):
             return cls(to_list(entry), [])
         for option in entry:
             if option not in OPTIONS:
@@ -70,11 +70,11 @@ class ValueMatcher:
     """A matcher that turns a query's values into the keys of one index, and finds those."""
 
     def __init__(
-        self, catalog: Catalog, definition: IndexDefinition, zone: tzinfo, index: Any = None
+        self, catalog: Catalog, definition: IndexDefinition, zone: tzinfo, index: Any
     ) -> None:
         self._catalog = catalog
         self._definition = definition
-        self._index = catalog[definition.name] if index is None else index
+        self._index = index
         self._keys = KeyMatcher(self._index, definition.kind)
         self._zone = zone
 
@@ -112,35 +112,47 @@ class PathMatcher:
     def __init__(self, catalog: Catalog, site_id: str) -> None:
         self._catalog = catalog
         self._site_id = site_id
+        self._resolved: dict[str, tuple[int | None, int]] = {}
 
     def equal(self, value: Any, condition: Condition) -> BitMap:
         paths = self._catalog.paths
-        docid = self._resolve(to_text(value))
+        docid, depth = self.resolve(value)
         if docid is None:
             return BitMap()
         if condition.depth is None:
             return paths.applyAny([docid])
         if condition.depth == 1:
-            return paths.children(docid)
+            return paths.children(docid, depth)
         return union(paths.layers(docid)[: condition.depth + 1])
 
     def within(self, values: list[Any], range_name: str) -> BitMap:
         raise ValueError("has a depth, and no ranges")
 
-    def _resolve(self, path: str) -> int | None:
+    def resolve(self, value: Any) -> tuple[int | None, int]:
+        """Return the docid at a path, if there is one, and the path's depth below the site."""
+        path = to_text(value)
+        if path not in self._resolved:
+            names = names_below_site(path, self._site_id)
+            self._resolved[path] = (self._follow(names), len(names))
+        return self._resolved[path]
+
+    def _follow(self, names: list[str]) -> int | None:
         docid = SITE_DOCID
-        for name in names_below_site(path, self._site_id):
-            if (child := child_named(self._catalog, docid, name)) is None:
+        for depth, name in enumerate(names):
+            if (child := child_named(self._catalog, docid, name, depth)) is None:
                 return None
             docid = child
         return docid
 
 
-def child_named(catalog: Catalog, folder: int, name: str) -> int | None:
-    """Return the docid of a folder's child with this id in any Unicode spelling."""
+def child_named(catalog: Catalog, folder: int, name: str, depth: int | None = None) -> int | None:
+    """Return the docid of a folder's child with this id in any Unicode spelling.
+
+    The folder's `depth` below the site spares looking that up.
+    """
     for spelling in spellings(name):
-        named = catalog["id"].applyAny([spelling])
-        if found := named and named & catalog.paths.children(folder):
+        named = catalog["id"].applyInRange(spelling, spelling)
+        if found := named and named & catalog.paths.children(folder, depth):
             return found[0]
     return None
 
@@ -157,11 +169,11 @@ def narrow(docs: BitMap, condition: Condition, matcher: Matcher) -> BitMap:
         docs = docs & matcher.within(condition.values, condition.range)
     elif condition.values is not None:
         matches = [matcher.equal(value, condition) for value in condition.values]
-        docs = (
-            docs.intersection(*matches)
-            if condition.needs_all and matches
-            else docs & union(matches)
-        )
+        if len(matches) == 1 or (matches and condition.needs_all):
+            for each in matches:
+                docs = docs & each
+        else:
+            docs = docs & union(matches)
     for value in condition.excluded:
         docs = docs - matcher.equal(value, condition)
     return docs

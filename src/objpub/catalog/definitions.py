@@ -32,6 +32,11 @@ def position_key(folder: int, position: int) -> str:
     return f"{folder:08x}{position:014x}"
 
 
+def position_span(folder: int) -> tuple[str, str]:
+    """Return two sort keys between which those of a folder's children lie."""
+    return position_key(folder, 0), position_key(folder + 1, 0)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Definition:
     """The declaration of an index or column.

@@ -9,11 +9,18 @@ from pyroaring import BitMap
 from objpub.catalog import kinds, search_syntax, sorting
 from objpub.catalog.brains import BrainSource, Results
 from objpub.catalog.conditions import Condition, Matcher, PathMatcher, ValueMatcher, narrow
-from objpub.catalog.definitions import ALIASES, POSITION, QUERY_OPTIONS, Definitions, own_name
+from objpub.catalog.definitions import (
+    ALIASES,
+    POSITION,
+    QUERY_OPTIONS,
+    Definitions,
+    own_name,
+    position_span,
+)
 from objpub.catalog.derived import DERIVED, SORTABLE, Sources
 from objpub.catalog.event_times import Occurrence
 from objpub.catalog.indexes.docsets import union
-from objpub.catalog.indexes.ordered import OrderedIndex
+from objpub.catalog.indexes.ordered import OrderedIndex, Span
 from objpub.catalog.indexes.text import TextIndex
 from objpub.catalog.indexes.uids import UidIndex
 from objpub.catalog.occurrences import EVENT_DATES, SERIES_INDEX, OccurrenceOrder, OccurrenceSearch
@@ -52,21 +59,22 @@ class Planner:
         self._series = own_name(SERIES_INDEX, self._indexes)
         self._brains = brains
         self._site_id = site_id
+        self._texts = texts
         self._zone = zone
-        self._phrases = PhraseReader(texts)
+        self._paths: PathMatcher | None = None
+        self._phrases: PhraseReader | None = None
         # The occurrence by which each recurring event met the query's dates.
         self._occurrences: dict[int, Occurrence] = {}
-        self._wants_latest = False
+        self._query: Mapping[str, Any] = {}
 
     def run(self, query: Mapping[str, Any], allowed: BitMap) -> Results:
         """Run a query. Nothing that it says can reach a document outside `allowed`."""
-        conditions = list(self._conditions(query))
-        docs = (
-            allowed.copy() if any(_asks_for_site(*each) for each in conditions) else allowed - _SITE
-        )
-        is_by_date = any(name in EVENT_DATES for name in to_list(query.get("sort_on"))[:1])
-        self._wants_latest = is_by_date and any(_directions(query)[:1])
-        results = self.ordered(self._narrow(docs, query), query, conditions)
+        self._query = query
+        conditions = self._conditions(query)
+        docs = self._narrow(allowed, query, conditions)
+        if SITE_DOCID in docs and not any(_asks_for_site(*each) for each in conditions):
+            docs = docs - _SITE
+        results = self.ordered(docs, query, conditions)
         results.occurrences = self._occurrences
         return results
 
@@ -74,31 +82,44 @@ class Planner:
         self, docs: BitMap, query: Mapping[str, Any], conditions: Conditions = ()
     ) -> Results:
         """Put documents in the order that a query's sort options ask for."""
-        directions = _directions(query)
-        keys = self._sort_keys(to_list(query.get("sort_on")), directions or [False])
-        reverse = keys[-1].reverse if keys else any(directions)
+        directions = _directions(query) if "sort_order" in query else []
+        names = to_list(query.get("sort_on"))
+        keys = self._sort_keys(names, directions or [False]) if names else []
+        reverse = keys[-1].reverse if keys else True in directions
+        if names == [POSITION]:
+            keys[0].span = self._span_of_children(conditions)
 
         def order(found: BitMap, start: int, stop: int) -> list[int]:
             nonlocal keys
             # Titles are searched only now, as the results may be counted or sorted anew instead.
-            keys = keys or list(self._best_matches_first(docs, conditions))
+            keys = keys or self._best_matches_first(docs, conditions)
             return sorting.page(found, keys, start, stop, reverse)
 
         return Results(docs, order, self._brains, sort_limit(query))
 
-    def _conditions(self, query: Mapping[str, Any]) -> Iterator[tuple[str, Condition]]:
-        for name, entry in query.items():
-            if name not in QUERY_OPTIONS and entry is not None:
-                yield _ALIASES.get(name, name), named(name, Condition.read, entry)
+    def _conditions(self, query: Mapping[str, Any]) -> Conditions:
+        return [
+            (_ALIASES.get(name, name), named(name, Condition.read, entry))
+            for name, entry in query.items()
+            if name not in QUERY_OPTIONS and entry is not None
+        ]
 
     def _narrow(
-        self, docs: BitMap, query: Mapping[str, Any], outer_dates: Conditions = ()
+        self,
+        docs: BitMap,
+        query: Mapping[str, Any],
+        conditions: Conditions,
+        outer_dates: Conditions = (),
     ) -> BitMap:
-        parts = list(_with_further(query))
+        """Return those of `docs` that meet a query, whose own `conditions` are already read."""
+        parts = [query]
+        if "and" in query:
+            parts = list(_with_further(query))
+            conditions = [*conditions, *(c for part in parts[1:] for c in self._conditions(part))]
         # A phrase has documents read, so it comes when the rest has left the fewest.
         last = []
         dates = []
-        for name, condition in (each for part in parts for each in self._conditions(part)):
+        for name, condition in conditions:
             self._sources.pace()
             if self._may_read(name, condition):
                 last.append((name, condition))
@@ -108,13 +129,20 @@ class Planner:
                 docs = named(name, narrow, docs, condition, self._matcher(name, docs)) | recurring
             else:
                 docs = named(name, narrow, docs, condition, self._matcher(name, docs))
-        for alternatives in (part["or"] for part in parts if "or" in part):
-            docs = union(self._narrow(docs, each, [*outer_dates, *dates]) for each in alternatives)
+        for part in parts:
+            if "or" in part:
+                docs = self._narrow_to_any(docs, part["or"], [*outer_dates, *dates])
         if dates:
             docs = self._narrow_recurring(docs, [*outer_dates, *dates])
         for name, condition in last:
+            self._phrases = self._phrases or PhraseReader(self._texts)
             docs = named(name, narrow, docs, condition, self._matcher(name, docs, self._phrases))
         return docs
+
+    def _narrow_to_any(
+        self, docs: BitMap, queries: Sequence[Mapping[str, Any]], dates: Conditions
+    ) -> BitMap:
+        return union(self._narrow(docs, each, self._conditions(each), dates) for each in queries)
 
     def _recurring(self, docs: BitMap) -> BitMap:
         if self._series not in self._indexes:
@@ -126,7 +154,7 @@ class Planner:
         recurring = self._recurring(docs)
         search = OccurrenceSearch(self._catalog[self._series], dates, self._zone)
         found = search.find(
-            recurring, self._sources.pace, latest=self._wants_latest and search.has_end
+            recurring, self._sources.pace, latest=_is_latest_first(self._query) and search.has_end
         )
         # Those of an alternative met further conditions, so they stay.
         self._occurrences = found | self._occurrences
@@ -140,15 +168,17 @@ class Planner:
 
     def _matcher(self, name: str, docs: BitMap, phrases: PhraseReader | None = None) -> Matcher:
         if name == "path":
-            return PathMatcher(self._catalog, self._site_id)
+            self._paths = self._paths or PathMatcher(self._catalog, self._site_id)
+            return self._paths
         if name == POSITION:
             raise Invalid("can be sorted on, and not searched", name)
         if name == self._series:
             raise Invalid("is searched through `start` and `end`", name)
-        if name in self._indexes and isinstance(self._catalog[name], TextIndex):
-            return TextMatcher(self._catalog[name], self._indexes[name], docs, phrases)
-        if name in self._indexes:
-            return ValueMatcher(self._catalog, self._indexes[name], self._zone)
+        if definition := self._indexes.get(name):
+            index = self._catalog[name]
+            if isinstance(index, TextIndex):
+                return TextMatcher(index, definition, docs, phrases)
+            return ValueMatcher(self._catalog, definition, self._zone, index)
         if name not in DERIVED:
             raise Invalid("there is no such index", name)
         index = DERIVED[name](self._sources)
@@ -195,15 +225,25 @@ class Planner:
         has_order = definition.kind is not kinds.TEXT and name != self._series
         return has_order and (is_ours or hasattr(self._catalog[name], "sort"))
 
-    def _best_matches_first(self, docs: BitMap, conditions: Conditions) -> Iterator[SortKey]:
-        """Yield the order of a text search: by its codes, and then by matches in the title."""
+    def _span_of_children(self, conditions: Conditions) -> Span | None:
+        """Return where the results lie in the index of positions, if they are one folder's."""
+        for name, condition in conditions:
+            values = condition.values or ()
+            if self._paths and name == "path" and condition.depth == 1 and len(values) == 1:
+                folder, _ = self._paths.resolve(values[0])
+                return None if folder is None else position_span(folder)
+        return None
+
+    def _best_matches_first(self, docs: BitMap, conditions: Conditions) -> list[SortKey]:
+        """Return the order of a text search: by its codes, and then by matches in the title."""
+        preferred = []
         for name, condition in conditions:
             if name != "SearchableText":
                 continue
             if isinstance(index := self._catalog[name], TextIndex):
-                for found in code_matches(index, map(to_text, condition.values or ())):
-                    yield SortKey(sorting.Preferred(found))
-            yield SortKey(sorting.Preferred(narrow(docs, condition, self._matcher("Title", docs))))
+                preferred += code_matches(index, map(to_text, condition.values or ()))
+            preferred.append(narrow(docs, condition, self._matcher("Title", docs)))
+        return [SortKey(sorting.Preferred(each)) for each in preferred]
 
 
 def _with_further(query: Mapping[str, Any]) -> Iterator[Mapping[str, Any]]:
@@ -222,6 +262,11 @@ def _asks_for_site(name: str, condition: Condition) -> bool:
         return condition.depth == 0
     wanted = {"portal_type": SITE_TYPE, "Type": SITE_TYPE, "UID": SITE_UID}.get(name)
     return wanted is not None and wanted in (condition.values or ())
+
+
+def _is_latest_first(query: Mapping[str, Any]) -> bool:
+    is_by_date = any(name in EVENT_DATES for name in to_list(query.get("sort_on"))[:1])
+    return is_by_date and any(_directions(query)[:1])
 
 
 def _directions(query: Mapping[str, Any]) -> list[bool]:

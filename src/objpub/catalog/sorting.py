@@ -14,7 +14,7 @@ from pyroaring import BitMap
 
 from objpub.catalog.derived import CommentCountIndex, DateIndex, TypeIndex
 from objpub.catalog.indexes.keyword import KeywordIndex
-from objpub.catalog.indexes.ordered import Leaf, OrderedIndex
+from objpub.catalog.indexes.ordered import Entry, Leaf, OrderedIndex, Span
 from objpub.catalog.occurrences import OccurrenceOrder
 from objpub.catalog.transient import TransientIndex
 from objpub.catalog.unique_orders import UniqueOrder
@@ -57,30 +57,33 @@ class Interleaved(StandIn):
     other_keys: Mapping[int, Any]
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class SortKey:
     """One level of a sort: an index or a stand-in, and a direction."""
 
     index: Any
     reverse: bool = False
+    # For an OrderedIndex, the values between which all the documents are known to lie.
+    span: Span | None = None
 
 
 def page(docs: BitMap, keys: Sequence[SortKey], start: int, stop: int, reverse: bool) -> list[int]:
     """Return the sorted docids from `start` to `stop`. `reverse` is the direction of ties."""
-    stop = min(stop, len(docs))
+    count = len(docs)
+    stop = min(stop, count)
     if start >= stop:
         return []
-    if not keys or len(docs) == 1:
-        if reverse:
-            return list(docs[len(docs) - stop : len(docs) - start])[::-1]
-        return list(docs[start:stop])
+    if not keys or count == 1:
+        first = docs[count - stop if reverse else start]
+        docids = list(islice(docs.iter_equal_or_larger(first), stop - start))
+        return docids[::-1] if reverse else docids
     key, *later = keys
+    if isinstance(key.index, _Ordered) and not later:
+        return _page_of_last_key(docs, key, start, stop)
     if isinstance(key.index, UniqueOrder):
         return key.index.page(docs, start, stop, key.reverse)
     if isinstance(key.index, Interleaved):
         return _interleaved_page(docs, key.index, start, stop)
-    if isinstance(key.index, _Ordered) and not later:
-        return _page_of_last_key(docs, key.index, start, stop, key.reverse)
     offset, runs = _runs(docs, key, start)
     found: list[int] = []
     for run in runs:
@@ -91,14 +94,17 @@ def page(docs: BitMap, keys: Sequence[SortKey], start: int, stop: int, reverse: 
     return found
 
 
-def _page_of_last_key(
-    docs: BitMap, index: _Ordered, start: int, stop: int, reverse: bool
-) -> list[int]:
-    found = [docid for _, docid in islice(index.walk(docs, start, reverse), stop - start)]
+def _page_of_last_key(docs: BitMap, key: SortKey, start: int, stop: int) -> list[int]:
+    entries: Iterator[Entry]
+    if key.span:
+        entries = key.index.walk(docs, start, key.reverse, key.span)
+    else:
+        entries = key.index.walk(docs, start, key.reverse)
+    found = [docid for _, docid in islice(entries, stop - start)]
     if len(found) < stop - start:
-        lacking = docs - index.with_value()
+        lacking = docs - key.index.with_value()
         before = len(docs) - len(lacking)
-        found += page(lacking, (), max(start - before, 0), stop - before, reverse)
+        found += page(lacking, (), max(start - before, 0), stop - before, key.reverse)
     return found
 
 
@@ -115,7 +121,7 @@ def _runs(docs: BitMap, key: SortKey, start: int) -> tuple[int, Iterable[BitMap]
     """Return how many documents were skipped, and then groups of equal ones in order."""
     index = key.index
     if isinstance(index, Preferred):
-        return 0, (docs & index.docs, docs - index.docs)
+        return 0, _preferred_runs(docs, index.docs)
     if isinstance(index, _Grouped):
         return 0, index.runs(docs, key.reverse)
     if isinstance(index, _Ordered):
@@ -126,6 +132,11 @@ def _runs(docs: BitMap, key: SortKey, start: int) -> tuple[int, Iterable[BitMap]
         order = list(index.sort(IFSet(docs), reverse=key.reverse))
     skipped = min(start, len(order))
     return skipped, _runs_of_one(order[skipped:], docs - BitMap(order))
+
+
+def _preferred_runs(docs: BitMap, preferred: BitMap) -> Iterator[BitMap]:
+    yield docs & preferred
+    yield docs - preferred
 
 
 def _ordered_runs(

@@ -108,10 +108,12 @@ def code_matches(index: TextIndex, searches: Iterable[str]) -> list[BitMap]:
 
     The list is empty for a search without a code.
     """
-    terms = (
-        term for text in filter(words.codes, searches) for term in search_syntax.wanted_terms(text)
-    )
-    codes = {code for term in terms for code in words.codes(term.text)}
+    codes = {
+        code
+        for text in filter(words.codes, searches)
+        for term in search_syntax.wanted_terms(text)
+        for code in words.codes(term.text)
+    }
     if not codes:
         return []
     return [

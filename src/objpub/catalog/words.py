@@ -76,6 +76,8 @@ def query_words(text: str, *, is_prefix: bool = True) -> list[tuple[str, bool]]:
 
     With `is_prefix` the last one may. Operators are for `search_syntax` to read.
     """
+    if text.isascii() and text.isalnum():
+        return [(text[:_LONGEST_WORD].lower(), is_prefix)]
     tokens = _TOKEN.findall(fold(text))
     terms: list[tuple[str, bool]] = []
     for number, (run, word) in enumerate(tokens, 1):
@@ -114,6 +116,8 @@ def codes(text: str) -> set[str]:
     A key starts with a character that no word has.
     """
     punctuated = fold(" ".join(filterfalse(str.isalnum, text.split())))
+    if not punctuated:
+        return set()
     found = (_ASCII_CODE if punctuated.isascii() else _CODE).findall(punctuated)
     return {f"#{_CODE_JOINER.sub('-', code)}-"[:_LONGEST_WORD] for code in found}
 

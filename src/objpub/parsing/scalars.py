@@ -15,6 +15,7 @@ _FALSE = frozenset({"false", "f", "no", "n", "off", "0", ""})
 _INTEGER = re.compile(r"[+-]?[0-9]{1,30}")
 _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _VALUES_IN_TEXT = 100_000
+_COLLECTIONS = (list, tuple, set, frozenset)
 INTEGER_RANGE = range(-(2**63), 2**63)
 
 
@@ -110,6 +111,6 @@ def to_list(value: object) -> list[Any]:
 
     One value stands for a list of one, as a form or a URL cannot tell them apart.
     """
-    if isinstance(value, list | tuple | set | frozenset):
+    if isinstance(value, _COLLECTIONS):
         return list(value)
     return [] if value is None or value == "" else [value]

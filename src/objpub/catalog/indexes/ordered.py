@@ -8,6 +8,7 @@ or on how deep the page lies. A range is the union of a few nodes.
 from array import array
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, compress
 from typing import Any
 
 import orjson
@@ -18,6 +19,9 @@ from objpub.catalog.indexes.base import Index
 from objpub.catalog.indexes.docsets import DocSet, union
 
 Entry = tuple[Any, int]
+# The least and the greatest of some values. None is an open end.
+Span = tuple[Any, Any]
+ANYWHERE: Span = (None, None)
 
 
 class Leaf(Persistent):
@@ -67,12 +71,16 @@ class Leaf(Persistent):
         stop = None if high is None else bisect_right(self.values, high)
         yield BitMap(self.docids[start:stop])
 
-    def walk(self, docs: BitMap, skip: int, reverse: bool) -> Iterator[Entry]:
-        wanted = set(self.bits & docs)
-        entries = [
-            entry for entry in zip(self.values, self.docids, strict=True) if entry[1] in wanted
-        ]
-        return iter((entries[::-1] if reverse else entries)[skip:])
+    def stretches(
+        self, docs: BitMap, skip: int, count: int, reverse: bool, span: Span
+    ) -> Iterable[list[Entry]]:
+        entries: Iterable[Entry] = zip(self.values, self.docids, strict=True)
+        if count < len(self.docids):
+            entries = compress(entries, map(set(self.bits & docs).__contains__, self.docids))
+        found = list(entries)
+        if reverse:
+            found.reverse()
+        return [found[skip:]]
 
     def _place_of(self, entry: Entry) -> int:
         value, docid = entry
@@ -129,8 +137,7 @@ class Branch(Persistent):
             del self.children[at], self.bounds[max(at - 1, 0)]
 
     def between(self, low: Any, high: Any) -> Iterator[BitMap]:
-        first = 0 if low is None else bisect_right(self.bounds, (low, -1))
-        last = len(self.bounds) if high is None else bisect_right(self.bounds, (high, 2**32))
+        first, last = self._children_with(low, high)
         for at in range(first, last + 1):
             limits = (low if at == first else None, high if at == last else None)
             if limits == (None, None):
@@ -138,16 +145,48 @@ class Branch(Persistent):
             else:
                 yield from self.children[at].between(*limits)
 
-    def walk(self, docs: BitMap, skip: int, reverse: bool) -> Iterator[Entry]:
-        """Yield the entries of `docs` in order, less the first `skip`."""
-        for child in reversed(self.children) if reverse else self.children:
-            count = child.bits.intersection_cardinality(docs)
-            if count > skip:
-                yield from child.walk(docs, skip, reverse)
-            skip = max(skip - count, 0)
+    def stretches(
+        self, docs: BitMap, skip: int, count: int, reverse: bool, span: Span
+    ) -> Iterable[list[Entry]]:
+        """Yield the entries of `docs` in order, leaf by leaf, less the first `skip`.
+
+        `count` of them are below this node. To count a child is to load it, so few are counted.
+        """
+        first, last = self._children_with(*span)
+        children = self.children[first : last + 1]
+        if reverse:
+            children.reverse()
+        left = count - skip
+        if left < skip:
+            children, skip = _holding_last(left, children, docs)
+        for child in children[:-1]:
+            bits = child.bits
+            own = bits.intersection_cardinality(docs)
+            if own > skip:
+                yield from child.stretches(bits & docs, skip, own, reverse, span)
+                left -= own - skip
+                if not left:
+                    return
+            skip = max(skip - own, 0)
+        yield from children[-1].stretches(docs, skip, skip + left, reverse, span)
+
+    def _children_with(self, low: Any, high: Any) -> tuple[int, int]:
+        """Return the places of the first and the last child that may have values in a range."""
+        first = 0 if low is None else bisect_right(self.bounds, (low, -1))
+        last = len(self.bounds) if high is None else bisect_right(self.bounds, (high, 2**32))
+        return first, last
 
 
 Node = Leaf | Branch
+
+
+def _holding_last(count: int, nodes: list[Node], docs: BitMap) -> tuple[list[Node], int]:
+    """Return the nodes with the last `count` of `docs`, and how many earlier ones they have."""
+    at = len(nodes)
+    while count > 0 and at:
+        at -= 1
+        count -= nodes[at].bits.intersection_cardinality(docs)
+    return nodes[at:], -count
 
 
 def _cut(inserted_at: int, capacity: int) -> int:
@@ -187,8 +226,17 @@ class OrderedIndex(Index):
     def with_value(self) -> BitMap:
         return self._root.bits
 
-    def walk(self, docs: BitMap, skip: int, reverse: bool) -> Iterator[Entry]:
-        return self._root.walk(docs, skip, reverse)
+    def walk(
+        self, docs: BitMap, skip: int, reverse: bool, span: Span = ANYWHERE
+    ) -> Iterator[Entry]:
+        """Return the entries of `docs` in order, less the first `skip`.
+
+        A caller who knows that all their values lie in a `span` spares the loading of other nodes.
+        """
+        root = self._root
+        count = root.bits.intersection_cardinality(docs)
+        stretches = root.stretches(docs, skip, count, reverse, span) if count > skip else ()
+        return chain.from_iterable(stretches)
 
     def least_above(self, number: int) -> int | None:
         """Return the least value that is above a whole number, if there is one."""

@@ -37,8 +37,9 @@ class PathIndex(Index):
     def descendants(self, docid: int) -> BitMap:
         return docs_under(self._descendants, docid)
 
-    def children(self, docid: int) -> BitMap:
-        level = len(self._lineage(docid))
+    def children(self, docid: int, depth: int | None = None) -> BitMap:
+        """Return a document's children. Its `depth` below the site spares looking that up."""
+        level = len(self._lineage(docid)) if depth is None else depth + 1
         return self.descendants(docid) & docs_under(self._levels, level)
 
     def parents_among(self, docs: BitMap) -> BitMap:
