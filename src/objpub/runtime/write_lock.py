@@ -53,6 +53,12 @@ class WriteLock:
         return len(self._writers)
 
     def __enter__(self) -> None:
+        self.acquire()
+
+    def __exit__(self, *error: object) -> None:
+        self.release()
+
+    def acquire(self) -> None:
         deadline = time.monotonic() + _LONGEST_WAIT_SECONDS
         self._queue(deadline)
         try:
@@ -61,10 +67,10 @@ class WriteLock:
                 with _lock_file(self._paths[0], deadline):
                     self._file = _lock_file(self._paths[1], deadline)
         except BaseException:
-            self.__exit__()
+            self.release()
             raise
 
-    def __exit__(self, *error: object) -> None:
+    def release(self) -> None:
         if self._file:
             self._file.close()
         self._writers.discard(threading.get_ident())

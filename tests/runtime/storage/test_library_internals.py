@@ -13,9 +13,10 @@ from ZEO.ClientStorage import BlobCacheLayout, ClientStorage
 from ZODB.FileStorage import FileStorage
 from ZODB.FileStorage.fspack import FileStoragePacker
 from ZODB.fsIndex import fsIndex
+from ZODB.mvccadapter import MVCCAdapterInstance
 from ZODB.utils import p64
 
-from objpub.runtime.storage import embedded, zeo_client
+from objpub.runtime.storage import embedded, group_commit, zeo_client
 from objpub.runtime.storage.data_folder import DatabaseFiles
 from objpub.runtime.storage.storages import cached_blobs
 
@@ -34,7 +35,10 @@ def borrowed_names(cls):
 
 @pytest.mark.parametrize(
     "cls",
-    [embedded.EmbeddedStorage, embedded.EmbeddedSnapshot, zeo_client.ZeoClient],
+    [
+        *(group_commit.GroupCommitStorage, embedded.EmbeddedStorage, embedded.EmbeddedSnapshot),
+        zeo_client.ZeoClient,
+    ],
 )
 def test_the_library_has_every_private_name_that_we_use(cls):
     source = "".join(inspect.getsource(base) for base in cls.__mro__[1:-1])
@@ -67,6 +71,25 @@ def test_file_storage_reads_and_aborts_as_embedded_py_expects():
     }
     for module, name in embedded.RECORD_READERS:
         assert f"def {name}(" in inspect.getsource(import_module(module))
+
+
+def test_file_storage_commits_as_group_commit_py_expects():
+    def attributes(*methods):
+        return set(re.findall(r"self\.(\w+)", "".join(map(inspect.getsource, methods))))
+
+    assert attributes(FileStorage.tpc_finish, FileStorage._finish, FileStorage._finish_finish) == {
+        *("_files", "_lock", "_transaction", "_tid", "_finish", "_ude", "_clear_temp", "_file"),
+        *("_commit_lock", "_pos", "_tstatus", "_finish_finish", "close", "_nextpos", "_index"),
+        *("_tindex", "_ltid", "_blob_tpc_finish"),
+    }
+    assert has_in_order(FileStorage._finish, "seek(self._pos + 16)", "self._tstatus")
+    assert has_in_order(FileStorage.pack, "os.rename(self._file_name + '.pack'", "self._initIndex(")
+
+
+def test_a_snapshot_ends_where_committing_py_expects():
+    view = MVCCAdapterInstance
+    assert has_in_order(view.poll_invalidations, "lastTransaction()", "self._start =")
+    assert has_in_order(view.load, "loadBefore(oid, self._start)")
 
 
 def test_an_index_starts_with_the_length_of_its_database(tmp_path):

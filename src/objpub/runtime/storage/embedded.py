@@ -1,9 +1,10 @@
 """ZODB's FileStorage, made to come through a full disk, a crash and another process's pack.
 
-This is the only module that uses private parts of FileStorage. setup.cfg bounds ZODB's version,
-and tests/runtime/storage/test_library_internals.py fails when those parts change.
+Only this module and `group_commit` use private parts of FileStorage. setup.cfg bounds ZODB's
+version, and tests/runtime/storage/test_library_internals.py fails when those parts change.
 """
 
+import os
 import shutil
 import time
 from collections.abc import Iterator
@@ -14,10 +15,10 @@ from typing import Any
 from zc.lockfile import LockFile
 from ZODB.blob import FilesystemHelper, remove_committed, remove_committed_dir
 from ZODB.FileStorage import FileStorage
-from ZODB.FileStorage.FileStorage import TempFormatter
 from ZODB.POSException import POSKeyError
 
 from objpub.runtime.storage.data_folder import ABANDONED_SECONDS, SOCKET, DatabaseFiles, sync
+from objpub.runtime.storage.group_commit import GroupCommitStorage
 
 # The functions, by module and name, in which ZODB reads a record's bytes.
 RECORD_READERS = {
@@ -26,7 +27,7 @@ RECORD_READERS = {
 }
 
 
-class EmbeddedStorage(FileStorage):
+class EmbeddedStorage(GroupCommitStorage):
     """The storage of the one process that may write to a database file."""
 
     def __init__(self, path: Path, *, create: bool = True) -> None:
@@ -42,10 +43,8 @@ class EmbeddedStorage(FileStorage):
     def tpc_vote(self, transaction: Any) -> Any:
         """Sync the names of the database file and of new blobs, as ZODB syncs only records."""
         self._sync_folder()
-        blobs = [Path(self.fshelper.getBlobFilename(*each)) for each in self.dirty_oids]
-        for folder in {folder for blob in blobs for folder in blob.parents}:
-            if folder.is_relative_to(self.fshelper.base_dir):
-                sync(folder)
+        if self.dirty_oids:
+            self._sync_blob_folders()
         return super().tpc_vote(transaction)
 
     def tpc_finish(self, *arguments: Any, **options: Any) -> Any:
@@ -59,6 +58,9 @@ class EmbeddedStorage(FileStorage):
         if result is None:
             return None
         try:
+            # The copy has the waiting commits too, and their sync needs the old file.
+            self.syncs.wait_for_all()
+            self.syncs.refuse_after_failure()
             shutil.copymode(self._paths.path, self._paths.packed)
             sync(self._paths.packed)
             # After a crash, the old file's index must not be taken for the new one's.
@@ -76,7 +78,7 @@ class EmbeddedStorage(FileStorage):
         super().pack(*arguments, **options)
         with self._commit_lock:
             # It still has the records of earlier commits, purged ones among them.
-            self._tfile.truncate(0)
+            self._overflow_file.truncate(0)
         # A ZEO client that shares the folder leaves such a file when its write fails.
         for path in self._paths.blobs.rglob("*.tmp-"):
             with suppress(FileNotFoundError):
@@ -96,6 +98,12 @@ class EmbeddedStorage(FileStorage):
         if not self._is_folder_synced:
             sync(self._paths.path.parent)
             self._is_folder_synced = True
+
+    def _sync_blob_folders(self) -> None:
+        blobs = [Path(self.fshelper.getBlobFilename(*each)) for each in self.dirty_oids]
+        for folder in {folder for blob in blobs for folder in blob.parents}:
+            if folder.is_relative_to(self.fshelper.base_dir):
+                sync(folder)
 
     def _drop_new_marker(self) -> None:
         if self._is_new and len(self) > 1:
@@ -134,18 +142,6 @@ class EmbeddedStorage(FileStorage):
             else:
                 remove_committed_dir(self.fshelper.getPathForOID(oid))
 
-    def _abort(self) -> None:
-        """Abort by reopening the files.
-
-        After a failed write, Python's buffer keeps the bytes, and would write them later.
-        """
-        self._file: Any = _reopened(self._file, self._pos)
-        self._tfile: Any = _reopened(self._tfile, 0)
-        self._tfmt = TempFormatter(self._tfile)
-        self._files.flush()
-        self._nextpos = 0
-        self._blob_tpc_abort()
-
 
 class EmbeddedSnapshot(FileStorage):
     """A read-only view of a database file, which stays valid when another process packs it."""
@@ -154,6 +150,9 @@ class EmbeddedSnapshot(FileStorage):
         super().__init__(str(path), read_only=True, blob_dir=str(blobs))
         # ZODB's pool opens the file again by its name, which a pack gives to another file.
         self._files.get = self._open_file
+        # The writer may still be waiting for the sync of its last commits. Some media refuse this.
+        with suppress(OSError):
+            os.fsync(self._file.fileno())
 
     def _blob_init(self, blob_dir: str, layout: str = "automatic") -> None:
         """Find the blobs, without creating the folders that only a writer needs."""
@@ -192,11 +191,3 @@ def _identity(files: DatabaseFiles) -> list[int | None]:
         except FileNotFoundError:
             inodes.append(None)
     return inodes
-
-
-def _reopened(file: Any, size: int) -> Any:
-    with suppress(OSError):
-        file.close()
-    fresh = Path(file.name).open("r+b")  # noqa: SIM115
-    fresh.truncate(size)
-    return fresh

@@ -9,6 +9,7 @@ from ZODB.POSException import POSKeyError
 
 from objpub.errors import DiskFull, ObjpubError, Unavailable
 from objpub.runtime.storage.embedded import RECORD_READERS
+from objpub.runtime.storage.sync_queue import SyncFailed
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 # By name, as their packages are optional or slow to import.
@@ -21,6 +22,8 @@ _POSTGRESQL_DISK_FULL = "53100"
 
 
 def is_outage(error: BaseException) -> bool:
+    if isinstance(error, SyncFailed):
+        return True
     if type(error).__module__ == "psycopg2" and type(error).__name__ == "DatabaseError":
         # What libpq raises when a connection breaks in the middle of a query.
         return True
@@ -29,6 +32,8 @@ def is_outage(error: BaseException) -> bool:
 
 def known_fault(error: BaseException) -> ObjpubError | None:
     """Translate a failure of the disk or database into an error for the user, or return None."""
+    if isinstance(error, SyncFailed):
+        return error
     if type(error).__name__ == "ServerException" and error.args[0] == "builtins.OSError":
         # That is how ZEO passes on its server's.
         error = OSError(*error.args[1])
