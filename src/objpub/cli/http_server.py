@@ -1,7 +1,8 @@
 """The HTTP server of one process: an event loop that gives threads only to whole requests.
 
 A pass of the loop costs time only for the connections on which something has happened, so idle and
-slow clients do not delay the others.
+slow clients do not delay the others. The thread that leads the loop also runs the requests, and
+`leadership` replaces it when one of them takes long.
 """
 
 import logging
@@ -11,12 +12,15 @@ import time
 from collections import deque
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from objpub.cli import http_limits
-from objpub.cli.waitress_parts import ArrivingRequest, Channel, Listeners, thread_pool
+from objpub.cli.balance import Share
+from objpub.cli.leadership import PATIENCE_SECONDS, Leadership
+from objpub.cli.waitress_parts import ArrivingRequest, Channel, Listeners
 from objpub.publishing.availability import HEALTH, READY
+from objpub.runtime.threads import before_blocking
 
 log = logging.getLogger(__name__)
 
@@ -27,6 +31,12 @@ _EVICTABLE_SECONDS = 1
 # How long a refused client may go on sending. A close with unread data could destroy the answer.
 _LINGER_SECONDS = 5
 _PROBE_THREADS = 2
+# How long a new connection is left for a worker that has fewer.
+_DEFER_SECONDS = 0.02
+# While the server defers or stops, it waits for something that is no event.
+_SHORT_POLL_SECONDS = 0.001
+# A connection counts towards a worker's load until it has been silent for this long.
+_IN_USE_SECONDS = 2
 _UNUSED_OPTIONS = {"asyncore_loop_timeout", "asyncore_use_poll"}
 
 
@@ -39,13 +49,20 @@ class _State:
     lingers_until: float = 0
 
 
+@dataclass
+class _Lane:
+    """The requests that share a number of threads."""
+
+    threads: int
+    running: int = 0
+    waiting: deque[Channel] = field(default_factory=deque)
+
+
 class HttpServer:
-    """An HTTP server with one event loop and a pool of threads."""
+    """An HTTP server with one event loop, which its threads take turns to run."""
 
     def __init__(self, application: Any, options: Mapping[str, Any], max_upload_bytes: int) -> None:
         """Start to listen. `options` are waitress's."""
-        # A short queue under load is normal, and not worth a line for each request.
-        logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         for name in options.keys() & _UNUSED_OPTIONS:
             log.warning("The setting %s has no effect, as waitress's event loop is not used", name)
         defaults = http_limits.default_options(max_upload_bytes)
@@ -54,68 +71,177 @@ class HttpServer:
         self.addresses = self._listeners.addresses
         self._max_upload_bytes = max_upload_bytes
         self._limit = http_limits.affordable_connections(self.options.connection_limit)
+        self._requests = _Lane(self.options.threads)
         # For probes and refusals, which must be answered while all other threads are taken.
-        self._probe_threads = thread_pool(_PROBE_THREADS)
+        self._probes = _Lane(_PROBE_THREADS)
+        self._leadership = Leadership(
+            self._step, self._has_other_work, self.options.threads + _PROBE_THREADS
+        )
         self._channels: dict[Channel, _State] = {}
         self._over_limit = 0
         self._woken: deque[Channel] = deque()
+        self._served: deque[tuple[Channel, _Lane]] = deque()
         self._alarm, self._bell = socket.socketpair()
         self._bell.setblocking(False)
         self._selector = selectors.DefaultSelector()
-        for each in (self._alarm, *self._listeners.sockets):
-            self._selector.register(each, selectors.EVENT_READ)
+        self._selector.register(self._alarm, selectors.EVENT_READ)
+        self._is_listening = False
+        self._share: Share | None = None
+        self._in_use: set[Channel] = set()
+        self._defers_until = 0.0
+        self._next_poll = 0.0
         self._next_sweep = 0.0
+        self._is_stopping = False
 
-    def run(self, must_stop: Callable[[], bool]) -> None:
-        """Serve until `must_stop`, and then let the requests that have begun finish."""
+    def run(self, must_stop: Callable[[], bool], share: Share | None = None) -> None:
+        """Serve until `must_stop`, and then let the requests that have begun finish.
+
+        With a `share`, new connections are left to the workers that have fewer.
+        """
+        self._share = share
+        self._report_load()
+        self._listen(True)
+        self._leadership.start()
         while not must_stop():
-            self._poll_once()
-        for each in self._listeners.sockets:
-            self._selector.unregister(each)
+            self._leadership.supervise(_POLL_SECONDS)
+        self._is_stopping = True
+        self._ring()
         deadline = time.monotonic() + GRACE_SECONDS
-        while time.monotonic() < deadline and not all(each.is_idle for each in self._channels):
-            self._poll_once()
+        while time.monotonic() < deadline and not self._leadership.has_ended:
+            self._leadership.supervise(PATIENCE_SECONDS)
+        self._leadership.has_ended = True
 
     def set_extra_threads(self, count: int) -> None:
         """Run this many threads besides the configured ones."""
-        self._listeners.threads.set_thread_count(self.options.threads + count)
+        self._requests.threads = self.options.threads + count
+        self._ring()
 
-    def _poll_once(self) -> None:
-        for key, events in self._selector.select(_POLL_SECONDS):
+    def _has_other_work(self) -> bool:
+        has_company = self._requests.running > 1 or self._requests.waiting or self._probes.waiting
+        return bool(has_company or self._woken or self._served or self._selector.select(0))
+
+    def _step(self) -> None:
+        """Attend to the connections, and run one request if any can start."""
+        self._catch_up()
+        lane = self._open_lane()
+        if lane is None or time.monotonic() >= self._next_poll:
+            self._poll(may_wait=lane is None)
+            lane = self._open_lane()
+        if lane is None:
+            return
+        channel = lane.waiting.popleft()
+        lane.running += 1
+        is_leading = self._leadership.run(channel.service)
+        self._served.append((channel, lane))
+        if not is_leading:
+            self._ring()
+
+    def _open_lane(self) -> _Lane | None:
+        for lane in (self._probes, self._requests):
+            if lane.waiting and lane.running < lane.threads:
+                return lane
+        return None
+
+    def _catch_up(self) -> None:
+        """Attend to the channels whose request has ended, or needs its answer sent."""
+        while self._served:
+            channel, lane = self._served.popleft()
+            lane.running -= 1
+            channel.is_running = False
+            self._attend(channel)
+        while self._woken:
+            self._attend(self._woken.popleft())
+
+    def _poll(self, *, may_wait: bool) -> None:
+        timeout = _POLL_SECONDS if may_wait else 0
+        if not self._is_listening:
+            timeout = min(timeout, _SHORT_POLL_SECONDS)
+        for key, events in self._selector.select(timeout):
             if key.data is not None:
                 self._attend(key.data, has_input=bool(events & selectors.EVENT_READ))
             elif key.fileobj is self._alarm:
                 self._alarm.recv(4096)
+            elif self._share and self._share.is_above_another:
+                self._defers_until = time.monotonic() + _DEFER_SECONDS
+                self._listen(False)
             else:
                 self._accept(key.fileobj)
-        while self._woken:
-            self._attend(self._woken.popleft())
-        if (now := time.monotonic()) >= self._next_sweep:
+        now = time.monotonic()
+        # A long queue of requests must not keep probes and transfers waiting.
+        self._next_poll = now + PATIENCE_SECONDS
+        if now >= self._next_sweep:
             self._next_sweep = now + self.options.cleanup_interval
             self._sweep()
+        if self._is_stopping:
+            self._wind_down()
+        elif not self._is_listening:
+            self._review_deferral()
+
+    def _wind_down(self) -> None:
+        self._listen(False)
+        if self._share:
+            self._share.withdraw()
+            self._share = None
+        if all(each.is_idle for each in self._channels):
+            self._leadership.has_ended = True
 
     def _wake(self, channel: Channel) -> None:
-        """Ask the loop, from another thread, to attend to a channel."""
+        """Ask the loop to send a running request's answer, for which that request will wait."""
         self._woken.append(channel)
-        with suppress(BlockingIOError):
-            self._bell.send(b".")
+        before_blocking()
+        self._ring()
 
-    def _accept(self, listening: Any) -> None:
+    def _ring(self) -> None:
+        """End the loop's wait for events. A leader in a request is not waiting."""
+        if not self._leadership.is_busy:
+            with suppress(BlockingIOError):
+                self._bell.send(b".")
+
+    def _listen(self, is_wanted: bool) -> None:
+        if is_wanted == self._is_listening:
+            return
+        self._is_listening = is_wanted
+        for each in self._listeners.sockets:
+            if is_wanted:
+                self._selector.register(each, selectors.EVENT_READ)
+            else:
+                self._selector.unregister(each)
+
+    def _review_deferral(self) -> None:
+        """Listen again once this worker has the fewest connections, or the others take too long."""
+        if time.monotonic() >= self._defers_until:
+            for each in self._listeners.sockets:
+                for _ in range(self.options.backlog):
+                    if not self._accept(each):
+                        break
+        elif self._share and self._share.is_above_another:
+            return
+        self._listen(True)
+
+    def _report_load(self) -> None:
+        if self._share:
+            self._share.report(len(self._in_use))
+
+    def _accept(self, listening: Any) -> bool:
+        """Take a new connection, and return whether there was one."""
         try:
             channel = self._listeners.accept(listening, self._wake, self._max_upload_bytes)
         except OSError as error:
             log.error("A connection cannot be accepted: %s", error)
             # The socket stays readable, so the loop would spin.
             time.sleep(_POLL_SECONDS)
-            return
+            return False
         if channel is None:
-            return
+            return False
         has_room = len(self._channels) - self._over_limit < self._limit or self._make_room()
         if not has_room and self._over_limit >= http_limits.SPARE_CONNECTIONS:
             self._close(next(c for c, state in self._channels.items() if state.is_over_limit))
         self._channels[channel] = _State(is_over_limit=not has_room)
         self._over_limit += not has_room
         self._watch(channel, selectors.EVENT_READ)
+        self._in_use.add(channel)
+        self._report_load()
+        return True
 
     def _make_room(self) -> bool:
         """Close the connection that has been idle longest, or else the one that stalled first."""
@@ -171,8 +297,8 @@ class HttpServer:
         if state.is_over_limit:
             request.headers["CONNECTION"] = "close"
         channel.is_running = True
-        threads = self._probe_threads if is_probe or request.refusal else self._listeners.threads
-        threads.add_task(channel)
+        lane = self._probes if is_probe or request.refusal else self._requests
+        lane.waiting.append(channel)
 
     def _sweep(self) -> None:
         """End the connections whose time is up."""
@@ -184,6 +310,9 @@ class HttpServer:
                     self._close(channel)
             elif now - channel.last_activity > timeout:
                 self._time_out(channel)
+        cutoff = now - _IN_USE_SECONDS
+        self._in_use = {c for c in self._channels if c.is_running or c.last_activity > cutoff}
+        self._report_load()
 
     def _time_out(self, channel: Channel) -> None:
         if channel.is_sending:
@@ -217,3 +346,5 @@ class HttpServer:
             self._watch(channel, 0)
             self._over_limit -= self._channels.pop(channel).is_over_limit
             channel.disconnect()
+            self._in_use.discard(channel)
+            self._report_load()

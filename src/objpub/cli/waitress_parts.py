@@ -12,16 +12,19 @@ import tempfile
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import lru_cache
+from operator import itemgetter
 from typing import Any
 from urllib.parse import unquote
 
-from waitress import create_server, wasyncore
+from waitress import create_server
 from waitress.adjustments import Adjustments
 from waitress.buffers import OverflowableBuffer, ReadOnlyFileBasedBuffer
 from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
 from waitress.server import BaseWSGIServer
 from waitress.task import ThreadedTaskDispatcher, WSGITask
+from waitress.utilities import build_http_date
 
 from objpub.cli import http_limits
 from objpub.errors import ObjpubError
@@ -33,6 +36,8 @@ log = logging.getLogger(__name__)
 
 # What one connection may send in one pass of the event loop.
 _BYTES_PER_PASS = MEBIBYTE
+# A body up to this size is copied behind its head, which saves a packet.
+_JOINED_BYTES = 256 * 1024
 # More of an answer than this waits for a slow client on disk.
 _WAITING_IN_MEMORY_BYTES = 32 * 1024
 _REQUEST_LINE = re.compile(rb"\s*([A-Z]{1,10}) (/[^\s?]{0,1000})")
@@ -53,23 +58,17 @@ def _split(options: Mapping[str, Any]) -> tuple[dict[str, Any], int]:
         raise ValueError(f"{http_limits.MAX_HEADERS} {error}") from None
 
 
-def thread_pool(threads: int) -> Any:
-    """Start threads that serve each channel that is given to `add_task`."""
-    pool = ThreadedTaskDispatcher()
-    pool.set_thread_count(threads)
-    return pool
-
-
 class Listeners:
-    """The listening sockets, and waitress's threads."""
+    """The listening sockets."""
 
     def __init__(self, application: Any, options: Mapping[str, Any]) -> None:
         dispatchers: dict[int, Any] = {}
         theirs, max_headers = _split(options)
-        server = create_server(application, dispatchers, **theirs)
+        # Given a pool, waitress starts no threads of its own.
+        unused = ThreadedTaskDispatcher()
+        server = create_server(application, dispatchers, _dispatcher=unused, **theirs)
         self.options = server.adj
         self.options.max_request_headers = max_headers
-        self.threads = server.task_dispatcher
         self._by_socket = {
             each.socket: each for each in dispatchers.values() if isinstance(each, BaseWSGIServer)
         }
@@ -146,9 +145,10 @@ class ArrivingRequest(HTTPRequestParser):
         self.headers["CONNECTION"] = "close"
 
     def close(self) -> None:
-        # On a full disk, closing tries once more to write what did not fit.
-        with suppress(OSError):
-            super().close()
+        if self.body_rcv is not None:
+            # On a full disk, closing tries once more to write what did not fit.
+            with suppress(OSError):
+                super().close()
 
     def _broken_limit(self, head: bytes) -> ObjpubError | None:
         code = self.error.code if self.error else None
@@ -171,13 +171,12 @@ class ArrivingRequest(HTTPRequestParser):
         return None
 
 
-class _Parts(list[bytes]):
-    """A stand-in for a task's channel, which collects what is written."""
+@lru_cache(maxsize=128)
+def _capitalised(header_name: str) -> str:
+    return "-".join(word.capitalize() for word in header_name.split("-"))
 
-    write_soon = list.append
 
-    def __init__(self, server: Any) -> None:
-        self.server = server
+_http_date = lru_cache(maxsize=1)(build_http_date)
 
 
 class _Task(WSGITask):
@@ -189,23 +188,46 @@ class _Task(WSGITask):
             environ[REFUSAL_KEY] = self.request.refusal
         return environ
 
+    def build_response_header(self) -> bytes:
+        """Return the head that waitress would, but sooner, and keep the connection after a 204.
+
+        An answer that closes its connection is left to waitress.
+        """
+        has_body = self.has_body
+        is_kept = self.version == "1.1" and not self.close_on_finish
+        is_kept = is_kept and self.request.headers.get("CONNECTION", "").lower() != "close"
+        if not is_kept or (has_body and self.content_length is None):
+            return super().build_response_header()
+        headers = [(_capitalised(name), value) for name, value in self.response_headers]
+        given = dict(headers)
+        if not has_body:
+            headers = [each for each in headers if each[0] != "Content-Length"]
+        elif "Content-Length" not in given:
+            headers.append(("Content-Length", str(self.content_length)))
+        ident = self.channel.adj.ident
+        if given.get("Server"):
+            headers.append(("Via", ident or "waitress"))
+        elif ident:
+            headers.append(("Server", ident))
+        if not given.get("Date"):
+            headers.append(("Date", _http_date(int(self.start_time))))
+        headers.sort(key=itemgetter(0))
+        lines = "\r\n".join(map(": ".join, headers))
+        return f"HTTP/1.1 {self.status}\r\n{lines}\r\n\r\n".encode("latin-1")
+
     def write(self, data: bytes) -> None:
-        """Send the head together with a small first part of the body, in one packet."""
-        if self.wrote_header or not 0 < len(data) <= _WAITING_IN_MEMORY_BYTES:
+        """Send the head and a body that comes whole in one system call."""
+        is_whole = len(data) == self.content_length and not self.wrote_header
+        if is_whole and self.complete and self.has_body and len(data) <= _JOINED_BYTES:
+            self.channel.write_soon(self.build_response_header() + data)
+            self.wrote_header: bool = True
+            self.content_bytes_written = len(data)
+        else:
             super().write(data)
-            return
-        channel = self.channel
-        parts = _Parts(channel.server)
-        self.channel: Any = parts
-        try:
-            super().write(data)
-        finally:
-            self.channel = channel
-        channel.write_soon(b"".join(parts))
 
 
 class Channel(HTTPChannel):
-    """One connection. `service` and `write_soon` run in a pool, and all else in the event loop."""
+    """One connection. Only `service` and `write_soon` can run beside the event loop."""
 
     task_class = _Task
 
@@ -254,12 +276,25 @@ class Channel(HTTPChannel):
         return self.close_when_flushed and not self.is_running and not self.total_outbufs_len
 
     def receive(self) -> None:
-        before = self.last_activity
+        """Read and parse what has arrived."""
         earlier = self.request
-        wasyncore.read(self)
-        if earlier is not None and earlier is self.request and not earlier.headers_finished:
-            # A head has to arrive whole within the time-out, however it trickles in.
-            self.last_activity: float = before
+        # A body of known length is read in large pieces. Heads are not, as they cost more to parse.
+        missing = earlier.content_length - earlier.body_bytes_received if earlier else 0
+        try:
+            data = self.socket.recv(max(self.adj.recv_bytes, min(missing, _BYTES_PER_PASS // 4)))
+        except BlockingIOError:
+            return
+        if not data:
+            self.connected = False
+            return
+        try:
+            self.received(data)
+        except OSError:
+            log.exception("A request cannot be received")
+            raise
+        # A head has to arrive whole within the time-out, however it trickles in.
+        if earlier is None or earlier is not self.request or earlier.headers_finished:
+            self.last_activity = time.time()
         if len(self.requests) > http_limits.MOST_PIPELINED:
             with self.requests_lock:
                 del self.requests[http_limits.MOST_PIPELINED :]
@@ -305,10 +340,10 @@ class Channel(HTTPChannel):
                 log.warning("Invalid request from %s", self.addr[0])
         try:
             super().service()
-        finally:
-            self.last_activity = time.time()
-            self.is_running = False
-            self._wake(self)
+        except BaseException:
+            # Such as an application's SystemExit, which must not end the server's loop.
+            log.exception("A request failed, and its connection is closed")
+            self.will_close = True
 
     def write_soon(self, data: Any) -> int:
         with self.outbuf_lock:
@@ -336,11 +371,13 @@ class Channel(HTTPChannel):
 
     def _send_at_once(self, data: Any) -> int:
         """Send a small part that nothing waits before, past the buffers. Return the bytes sent."""
-        is_small = isinstance(data, bytes) and len(data) <= _WAITING_IN_MEMORY_BYTES
+        is_small = isinstance(data, bytes) and len(data) <= _BYTES_PER_PASS
         if is_small and self.connected and not self.total_outbufs_len:
             # A full or broken socket is left to waitress, which gets the rest.
-            with suppress(OSError):
+            try:
                 return self.socket.send(data)
+            except OSError:
+                return 0
         return 0
 
     def _move_to_disk(self) -> None:

@@ -13,6 +13,7 @@ import socket
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from gunicorn.app.base import BaseApplication
@@ -21,6 +22,7 @@ from gunicorn.workers.base import Worker as BaseWorker
 
 from objpub.app import make_app
 from objpub.cli import single, tuning
+from objpub.cli.balance import Loads, Share
 from objpub.cli.http_server import GRACE_SECONDS
 from objpub.cli.options import Configuration
 from objpub.cli.zeo import PrivateZeo
@@ -64,7 +66,14 @@ def run(
         configuration.app["objpub.storage"] = zeo.uri
     metrics = tempfile.mkdtemp("", "objpub-", _IN_MEMORY)
     os.environ[SHARED_FOLDER_VARIABLE] = metrics
-    ours = {"worker_class": _HttpWorker, "when_ready": lambda arbiter: announce()}
+    # With room for the new workers that start beside the old ones after a SIGHUP.
+    loads = Loads(4 * options["workers"])
+    ours = {
+        "worker_class": _HttpWorker,
+        "when_ready": lambda arbiter: announce(),
+        "pre_fork": partial(_give_share, loads),
+        "child_exit": _withdraw_share,
+    }
     try:
         _Master(_Site(configuration, _SETTINGS | ours | options, own_url), zeo).run()
     finally:
@@ -73,6 +82,15 @@ def run(
             shutil.rmtree(metrics)
             if zeo:
                 zeo.stop()
+
+
+def _give_share(loads: Loads, arbiter: Any, worker: "_HttpWorker") -> None:
+    worker.share = loads.free_share([each.share for each in arbiter.WORKERS.values()])
+
+
+def _withdraw_share(arbiter: Any, worker: "_HttpWorker") -> None:
+    if worker.share:
+        worker.share.withdraw()
 
 
 class _Site(BaseApplication):
@@ -105,6 +123,7 @@ class _Site(BaseApplication):
 class _HttpWorker(BaseWorker):
     """A gunicorn worker that runs objpub's HTTP server."""
 
+    share: Share | None = None
     _next_heartbeat = 0.0
 
     def run(self) -> None:
@@ -119,7 +138,7 @@ class _HttpWorker(BaseWorker):
         tuning.calm_collector()
         tasks.start()
         try:
-            server.run(self._must_stop)
+            server.run(self._must_stop, self.share)
         finally:
             tasks.stop()
             app.database.close()
