@@ -51,10 +51,7 @@ class Volto:
         """Note what Volto must be told about the site. Workers close it before `start`."""
         self._site_id = app.settings.site_id
         with system_visit(app) as visit:
-            default = visit.preferences["default_language"]
-            self._languages = list(
-                dict.fromkeys([default, *visit.preferences["available_languages"]])
-            )
+            self._languages = visit.preferences.languages
 
     def start(self, origin: str) -> None:
         """Start Volto for the server at `origin`, and wait until it listens."""

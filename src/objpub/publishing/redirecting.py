@@ -1,6 +1,6 @@
 """Turning the 404 at an old address into a redirect."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 from urllib.parse import quote
 
@@ -45,6 +45,12 @@ def kept_query(request: Request) -> str:
     return f"?{query}" if query else ""
 
 
+def has_view(request: Request, provided: Any, step: str) -> bool:
+    """Say whether a step of a path names a view of an object that provides these interfaces."""
+    required = (IViewClassifier, request.request_iface, provided)
+    return request.registry.adapters.lookup(required, IView, step.removeprefix("@@")) is not None
+
+
 def _new_url(request: Request) -> str | None:
     if not isinstance(getattr(request, "context", None), Content):
         return None
@@ -53,7 +59,7 @@ def _new_url(request: Request) -> str | None:
     if not missing or missing[0].startswith("@@") or not _sign_in(request):
         return None
     for content, rest in old_addresses.successors(request.visit, names):
-        if not rest or _has_view(request, content, rest):
+        if not rest or has_view(request, providedBy(content), rest[0]):
             steps = [request.visit.links.of_path(path_of(content))]
             steps += (quote(step, safe="@") for step in rest)
             return "/".join(steps) + kept_query(request)
@@ -70,8 +76,3 @@ def _sign_in(request: Request) -> bool:
     if name and (user := visit.repository.accounts.user(name)):
         visit.security.sign_in(user)
     return True
-
-
-def _has_view(request: Request, content: Content, rest: Sequence[str]) -> bool:
-    required = (IViewClassifier, request.request_iface, providedBy(content))
-    return request.registry.adapters.lookup(required, IView, rest[0].removeprefix("@@")) is not None

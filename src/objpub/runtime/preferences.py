@@ -110,6 +110,11 @@ class Preferences(Mapping[str, Any]):
         """The named scales of `allowed_sizes`, each with the box that it must fit in."""
         return parsed_scales(self["allowed_sizes"])
 
+    @property
+    def languages(self) -> list[str]:
+        """The site's languages, with the default one first."""
+        return list(dict.fromkeys((self["default_language"], *self["available_languages"])))
+
     def _secret(self, name: str, bound_to: tuple[str, ...], stored: Any) -> str:
         """Return a password only while the values that it was given for are in force."""
         destination = tuple(self[each] for each in bound_to)

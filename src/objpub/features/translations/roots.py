@@ -30,9 +30,8 @@ def ensure_roots(visit: Visit) -> None:
                 "name; rename that first"
             )
     default = visit.preferences["default_language"]
-    wanted = dict.fromkeys((default, *visit.preferences["available_languages"]))
     roots = existing(visit)
-    for language in wanted:
+    for language in visit.preferences.languages:
         if language not in roots:
             roots[language] = _make_root(visit, language)
     groups.store_group(visit, list(roots.values()), roots[default])

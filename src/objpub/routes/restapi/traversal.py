@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from pyramid.interfaces import ITraverser, IView, IViewClassifier
+from pyramid.interfaces import ITraverser
 from pyramid.response import Response
 from pyramid.traversal import ResourceTreeTraverser, split_path_info
 from zope.interface import implementedBy, implementer
@@ -13,6 +13,7 @@ from zope.interface import implementedBy, implementer
 from objpub.publishing import embedding
 from objpub.publishing.dispatch import serve_route
 from objpub.publishing.provider import PROVIDER_KEY
+from objpub.publishing.redirecting import has_view
 from objpub.publishing.request import Request
 from objpub.publishing.routing import families_of
 from objpub.publishing.traversal import Root
@@ -97,5 +98,4 @@ def _names_a_view(request: Request, place: Place) -> bool:
     if not (steps := place.missing or place.endpoint):
         return False
     provided = request.visit.catalog.brains[place.docid].type_info.provides
-    required = (IViewClassifier, request.request_iface, provided)
-    return request.registry.adapters.lookup(required, IView, steps[0]) is not None
+    return has_view(request, provided, steps[0])
