@@ -20,7 +20,7 @@ MOST_CONVERTED_TAGS = 10_000
 _DEEPEST = 8
 _LONGEST_CACHED = 8192
 _TEXT = "-text"
-_SPACES = re.compile(r"[ \t\n\r\f]+")
+_SPACE = " \t\n\r\f"
 _PARAGRAPHS = frozenset({"p", "h1", "h2", "h3", "h4", "blockquote"})
 _PICTURE_BY_UID = re.compile(
     rf"({BY_UID}\w+)(?:/@@download/image(?:/[^/?#]*)?|/@@images/image(?:/({SCALE_NAME.pattern}))?)?"
@@ -43,17 +43,19 @@ class _Unconvertible(Exception):
 
 def pieces_of(markup: str) -> list[str]:
     """Split HTML into its top-level elements. A run of text and inline elements is a paragraph."""
-    return [piece for piece, _ in _pieces(markup)]
+    return [markup] if _is_too_long(markup) else list(map(_html, _pieces(markup)))
 
 
 def converted(markup: str) -> list[Block]:
     """Return one block for each of the `pieces_of` some HTML."""
+    if _is_too_long(markup):
+        return [{"@type": "html", "html": markup}]
     blocks = []
-    for piece, nodes in _pieces(markup):
+    for nodes in _pieces(markup):
         try:
             blocks.append(_block(nodes))
         except _Unconvertible:
-            blocks.append({"@type": "html", "html": piece})
+            blocks.append({"@type": "html", "html": _html(nodes)})
     return blocks
 
 
@@ -78,15 +80,21 @@ def with_ids(blocks: list[Block], taken: Blocks | None = None) -> Blocks:
     return found
 
 
-def _pieces(markup: str) -> Iterator[tuple[str, list[LexborNode]]]:
-    if markup.count("<") > MOST_CONVERTED_TAGS:
-        yield markup, []
-        return
+def _is_too_long(markup: str) -> bool:
+    return len(markup) > MOST_CONVERTED_TAGS and markup.count("<") > MOST_CONVERTED_TAGS
+
+
+def _pieces(markup: str) -> Iterator[list[LexborNode]]:
     for is_inline, run in groupby(_children(richtext.parsed(markup)), _is_inline):
         nodes = list(run)
-        for group in [nodes] if is_inline else [[each] for each in nodes]:
-            if not all(map(_is_blank, group)):
-                yield "".join(each.html or "" for each in group).strip(" \t\n\r\f"), group
+        if not is_inline:
+            yield from ([each] for each in nodes)
+        elif not all(map(_is_blank, nodes)):
+            yield nodes
+
+
+def _html(nodes: list[LexborNode]) -> str:
+    return "".join(each.html or "" for each in nodes).strip(_SPACE)
 
 
 def _children(node: LexborNode) -> list[LexborNode]:
@@ -98,7 +106,17 @@ def _is_inline(node: LexborNode) -> bool:
 
 
 def _is_blank(node: LexborNode) -> bool:
-    return node.tag == _TEXT and not _SPACES.sub("", node.text_content or "")
+    return node.tag == _TEXT and not (node.text_content or "").strip(_SPACE)
+
+
+def _collapsed(text: str) -> str:
+    """Turn each run of HTML's white space into one space."""
+    # Much faster than a regular expression, which would replace every single space too.
+    for each in _SPACE:
+        text = text.replace(each, " ")
+    while "  " in text:
+        text = text.replace("  ", " ")
+    return text
 
 
 def _filled(nodes: list[LexborNode]) -> list[LexborNode]:
@@ -123,7 +141,6 @@ def _attributes(node: LexborNode, *allowed: str) -> dict[str, str]:
 
 
 def _block(nodes: list[LexborNode]) -> Block:
-    _require(nodes)
     top = nodes[0]
     if _is_inline(top):
         return _picture(nodes) or _slate({"type": "p", "children": _line(nodes, 0)})
@@ -132,8 +149,9 @@ def _block(nodes: list[LexborNode]) -> Block:
     if top.tag in slate.LISTS:
         return _slate(_list(top, 0))
     _require(top.tag in _PARAGRAPHS and not top.attributes)
-    picture = _picture(_children(top)) if top.tag == "p" else None
-    return picture or _slate({"type": top.tag, "children": _line(_unwrapped(_children(top)), 0)})
+    inner = _children(top)
+    picture = _picture(inner) if top.tag == "p" else None
+    return picture or _slate({"type": top.tag, "children": _line(_unwrapped(inner), 0)})
 
 
 def _slate(node: Node) -> Block:
@@ -162,7 +180,7 @@ def _inlines(nodes: list[LexborNode], depth: int) -> list[Node]:
     children: list[Node] = [{"text": ""}]
     for node in nodes:
         if node.tag == _TEXT:
-            text = _SPACES.sub(" ", node.text_content or "")
+            text = _collapsed(node.text_content or "")
             children[-1]["text"] += text.lstrip(" ") if children[-1]["text"][-1:] == "\n" else text
         elif node.tag == "br":
             _attributes(node)

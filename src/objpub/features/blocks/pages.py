@@ -18,12 +18,13 @@ from objpub.interfaces import IDataManager
 from objpub.runtime.visit import Visit, current_visit
 
 
-def served_blocks(visit: Visit, page: Content, summarize: Summarize) -> dict[str, Any]:
+def served_blocks(
+    visit: Visit, page: Content, manager: Any, summarize: Summarize
+) -> dict[str, Any]:
     """Return `blocks` and `blocks_layout` for an editor of blocks, also of a page in HTML."""
     if not may_read_body(visit, page):
         return {}
-    manager = visit.adapt(page, IDataManager)
-    blocks, layout = _editable_blocks(page, manager)
+    blocks, layout = _editable_blocks(visit, page, manager)
     served = _served_by_addon(visit, page, manager)
     return {
         BLOCKS: BlockServer(visit, page, summarize).served(blocks) if served is None else served,
@@ -43,18 +44,19 @@ def _served_by_addon(visit: Visit, page: Content, manager: Any) -> Blocks | None
 
 def editable_blocks(page: Content) -> tuple[Blocks, dict[str, Any]]:
     """Return a page's stored blocks and layout, or else those that its other fields amount to."""
-    return _editable_blocks(page, current_visit().adapt(page, IDataManager))
+    visit = current_visit()
+    return _editable_blocks(visit, page, visit.adapt(page, IDataManager))
 
 
-def _editable_blocks(page: Content, manager: Any) -> tuple[Blocks, dict[str, Any]]:
+def _editable_blocks(visit: Visit, page: Content, manager: Any) -> tuple[Blocks, dict[str, Any]]:
     layout = mapping(manager.get(LAYOUT))
     if blocks := mapping(manager.get(BLOCKS)):
         return blocks, layout
-    text = _text_to_derive_from(page, manager)
+    text = _text_to_derive_from(visit, page, manager)
     if layout.get("items") and is_blank(page):
         # A client has sent the layout ahead of its blocks.
         return {}, layout
-    current_visit().budget.hold_text(text)
+    visit.budget.hold_text(text)
     head = ["title"]
     head += ["description"] if vars(page).get("description") else []
     head += ["leadimage"] if _has_lead_image(page) else []
@@ -97,7 +99,9 @@ def text_beside_blocks(visit: Visit, page: Content) -> str:
 
 def may_read_body(visit: Visit, page: Content) -> bool:
     """Return whether the user may read a page's body, which is one in its two forms."""
-    return all(may_read(visit, page, name) for name in BODY_FIELDS)
+    content_type = page.type_info
+    is_open = content_type.has_blocks and not content_type.read_permissions
+    return is_open or all(may_read(visit, page, name) for name in BODY_FIELDS)
 
 
 def stored_text(page: Content) -> str:
@@ -107,12 +111,11 @@ def stored_text(page: Content) -> str:
     return text if isinstance(text, str) else ""
 
 
-def _text_to_derive_from(page: Content, manager: Any) -> str:
+def _text_to_derive_from(visit: Visit, page: Content, manager: Any) -> str:
     """Return a page's HTML with its links as they are stored.
 
     An add-on's manager may keep it in another form, or hide it from this reader.
     """
-    visit = current_visit()
     if not (isinstance(page.type_info.fields[TEXT], RichText) and (text := manager.get(TEXT))):
         return ""
     if not may_convert(visit, page, manager, TEXT):

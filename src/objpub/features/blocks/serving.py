@@ -63,6 +63,8 @@ class BlockServer:
 
     def served(self, blocks: Mapping[str, Any]) -> Blocks:
         """Return blocks with current URLs, fresh teasers, and nothing of hidden targets."""
+        if not self._own and (whole := copy_if_without_links(blocks)) is not None:
+            return whole
         served: Blocks = {}
         for block_id, block in blocks.items():
             self._visit.budget.pace()

@@ -1,8 +1,10 @@
 """Batches: one page of a sequence, with the links to the others."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
-from urllib.parse import urlencode
+from functools import cached_property
+from typing import Any, NamedTuple
+from urllib.parse import quote_plus
 
 from objpub.adapters.batch import Page
 from objpub.errors import Invalid
@@ -17,6 +19,14 @@ DEFAULT_SIZE = 25
 BATCH_PARAMETERS = {"b_start": INTEGER | {"minimum": 0}, "b_size": INTEGER | {"minimum": -1}}
 _WHOLE = -1
 _NOT_CANONICAL = frozenset({"b_size", "b_start", "sort_limit", "sort_on", "sort_order"})
+_NEEDS_QUOTING = re.compile(r"[^A-Za-z0-9_.~-]").search
+
+
+class _Parameter(NamedTuple):
+    name: str
+    has_value: bool
+    # As `key=value` in a URL.
+    encoded: str
 
 
 class Batch:
@@ -43,7 +53,8 @@ class Batch:
     @property
     def canonical_url(self) -> str:
         """The request's URL without the parameters that page and sort."""
-        return self._url([pair for pair in self._pairs(_NOT_CANONICAL) if pair[1]])
+        kept = (each for each in self._parameters if each.name not in _NOT_CANONICAL)
+        return self._url([each.encoded for each in kept if each.has_value])
 
     def keys(self, items: list[Any]) -> dict[str, Any]:
         """Return `items`, `items_total` and, if there are several pages, `batching`."""
@@ -60,19 +71,29 @@ class Batch:
             starts["next"] = self.start + self.size
         if self.start:
             starts["prev"] = min(max(self.start - self.size, 0), starts["last"])
-        others = self._pairs(frozenset({"b_start"}))
-        links = {name: self._url([("b_start", str(at)), *others]) for name, at in starts.items()}
-        return {"@id": self._url(self._pairs(frozenset())), **links}
+        others = [each.encoded for each in self._parameters if each.name != "b_start"]
+        links = {name: self._url([f"b_start={at}", *others]) for name, at in starts.items()}
+        return {"@id": self._url([each.encoded for each in self._parameters]), **links}
 
-    def _pairs(self, dropped: frozenset[str]) -> list[tuple[str, str]]:
-        # A token must not travel on in a link.
-        dropped = dropped.union(TOKEN_PARAMETERS)
-        pairs = self._request.query.pairs
-        return [pair for pair in pairs if pair[0].partition(":")[0] not in dropped]
+    @cached_property
+    def _parameters(self) -> list[_Parameter]:
+        """The request's parameters that links repeat."""
+        return [
+            _Parameter(name, bool(value), f"{_quoted(key)}={_quoted(value)}")
+            for key, value in self._request.query.pairs
+            if (name := key.partition(":")[0]) not in TOKEN_PARAMETERS
+        ]
 
-    def _url(self, pairs: list[tuple[str, str]]) -> str:
-        url = request_url(self._request)
-        return f"{url}?{urlencode(pairs)}" if pairs else url
+    @cached_property
+    def _path_url(self) -> str:
+        return request_url(self._request)
+
+    def _url(self, encoded: list[str]) -> str:
+        return f"{self._path_url}?{'&'.join(encoded)}" if encoded else self._path_url
+
+
+def _quoted(text: str) -> str:
+    return quote_plus(text) if _NEEDS_QUOTING(text) else text
 
 
 def batch_schema(item: Schema) -> Schema:

@@ -7,7 +7,6 @@ from zope.interface import Interface
 from objpub.content.objects import Content
 from objpub.errors import shown
 from objpub.publishing.request import Request
-from objpub.routes.restapi.urls import url_of
 
 
 class IExpansion(Interface):
@@ -20,17 +19,30 @@ class IExpansion(Interface):
         """Return the expanded value. Its own parameters are called `expand.<name>.<parameter>`."""
 
 
-def components(request: Request, content: Content) -> dict[str, Any]:
-    """Return an object's `@components`: what was asked for in full, and links to the rest."""
-    wanted = request.query.words("expand")
-    url = url_of(request, content)
-    found = {}
-    for name, expansion in _expansions(request).items():
-        applies = getattr(expansion, "applies", None)
-        if applies is None or applies(content, request):
-            is_wanted = name in wanted
-            found[name] = expansion(content, request) if is_wanted else {"@id": f"{url}/@{name}"}
-    return found
+class Components:
+    """A maker of `@components`: what a request asks for in full, and links to the rest."""
+
+    def __init__(self, request: Request) -> None:
+        self._request = request
+        wanted = request.query.words("expand")
+        expansions = _expansions(request)
+        self._names = expansions.keys()
+        self._wanted = [(name, each) for name, each in expansions.items() if name in wanted]
+        self._conditions = [
+            (name, applies)
+            for name, each in expansions.items()
+            if (applies := getattr(each, "applies", None)) is not None
+        ]
+
+    def of(self, content: Content, url: str) -> dict[str, Any]:
+        found = {name: {"@id": f"{url}/@{name}"} for name in self._names}
+        for name, applies in self._conditions:
+            if not applies(content, self._request):
+                del found[name]
+        for name, expansion in self._wanted:
+            if name in found:
+                found[name] = expansion(content, self._request)
+        return found
 
 
 def report_unknown_expansions(request: Request) -> None:

@@ -1,10 +1,9 @@
 """An object's fields in plone.restapi's forms, read through its IDataManager."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from datetime import datetime
-from functools import cached_property
-from typing import Any
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 from urllib.parse import quote
 
 from zope import schema
@@ -39,6 +38,7 @@ _Form = Callable[["FieldValues", str], Any]
 # Plone serves these as "" while they are empty, and any other text as null.
 _NEVER_NULL = (IMetadata["title"], IMetadata["description"], IMetadata["rights"])
 _COLUMN_TITLES = {"ModificationDate": "Last modified"}
+_MOST_FIELD_SETS = 32
 
 
 class FieldValues:
@@ -49,27 +49,28 @@ class FieldValues:
         self._visit = request.visit
         self._content = content
         self._manager = request.visit.adapt(content, IDataManager)
-        self._plan = _plan_of(request.visit, content.type_info)
+        self._type = content.type_info
+        self._plan = _plan_of(request.visit, self._type)
         # The values that `all` has got from the manager in one go.
         self._read: dict[str, Any] = {}
+        self._as_blocks: dict[str, Any] | None = None
 
     def all(self) -> dict[str, Any]:
         """Return the fields that Plone's type has, and any others that hold a value."""
-        content = self._content
         plan = self._plan
-        names = list(ReadableFields(self._visit, content, self._manager).names)
-        names += [
-            name
-            for name in plan.always_served
-            if name not in names and may_read(self._visit, content, name)
-        ]
-        forms = plan.forms
-        self._read = json_values(self._manager, [name for name in names if name in plan.simple])
-        data = {name: forms.get(name, FieldValues._imported)(self, name) for name in names}
+        names = ReadableFields(self._visit, self._content, self._manager).names
+        always = plan.always_served
+        if self._type.read_permissions:
+            always = tuple(name for name in always if may_read(self._visit, self._content, name))
+        steps = plan.steps_for((*names, *always))
+        self._read = json_values(self._manager, steps.simple)
+        data = steps.keys | self._read
+        for name, form in steps.forms:
+            data[name] = form(self, name)
         for name in plan.served_when_set:
             if not data.get(name):
                 data.pop(name, None)
-        for attribute, name in content.type_info.plone_names.items():
+        for attribute, name in self._type.plone_names.items():
             if attribute in data:
                 data[name] = data.pop(attribute)
         return data
@@ -83,7 +84,7 @@ class FieldValues:
 
     def _has_stock_fields(self) -> bool:
         visit = self._visit
-        content_type = self._content.type_info
+        content_type = self._type
         managers = visit.field_managers(content_type)
         are_built_in = all(is_built_in(managers[name]) for name in content_type.fields)
         return are_built_in and not transforms(visit, "serve")
@@ -112,17 +113,17 @@ class FieldValues:
         return ""
 
     def _layout(self, name: str) -> Any:
-        return self._json(name) or profile_of(self._content.type_info).layout
-
-    @cached_property
-    def _as_blocks(self) -> dict[str, Any]:
-        return served_blocks(self._visit, self._content, self._target_summary)
+        return self._json(name) or profile_of(self._type).layout
 
     def _target_summary(self, brain: Brain) -> dict[str, Any]:
         key = (Summaries, brain.docid)
         return shared_json(self._visit, key, lambda: Summaries(self._request).one(brain))
 
     def _blocks(self, name: str) -> Any:
+        if self._as_blocks is None:
+            self._as_blocks = served_blocks(
+                self._visit, self._content, self._manager, self._target_summary
+            )
         return self._as_blocks.get(name)
 
     def _body(self, name: str) -> Any:
@@ -203,7 +204,7 @@ class FieldValues:
         if served is None:
             return None
         stored = self._manager.get(name)
-        vocabulary = self._vocabulary(self._content.type_info.fields[name])
+        vocabulary = self._vocabulary(self._type.fields[name])
         return _term(vocabulary, stored) if served == to_json(stored) else served
 
     def _choices(self, name: str) -> Any:
@@ -211,7 +212,7 @@ class FieldValues:
         stored = self._manager.get(name)
         if not served or served != to_json(stored):
             return served
-        vocabulary = self._vocabulary(self._content.type_info.fields[name].value_type)
+        vocabulary = self._vocabulary(self._type.fields[name].value_type)
         ordered = sorted(stored, key=str) if isinstance(stored, set | frozenset) else stored
         return [_term(vocabulary, each) for each in ordered]
 
@@ -239,34 +240,47 @@ def _term(vocabulary: Any, value: Any) -> Any:
     return {"title": str(getattr(term, "title", None) or token), "token": token}
 
 
-@dataclass(frozen=True)
+class _Steps(NamedTuple):
+    """How one set of a type's fields is served."""
+
+    # In the order of the answer.
+    keys: dict[str, Any]
+    # The fields whose forms always start from what their managers serve.
+    simple: tuple[str, ...]
+    # The fields that are not served just as their managers serve them.
+    forms: tuple[tuple[str, _Form], ...]
+
+
 class _Plan:
     """How one type's fields are served, which is worked out once."""
 
-    forms: Mapping[str, _Form]
-    # The fields whose forms always start from what their managers serve.
-    simple: frozenset[str]
-    always_served: tuple[str, ...]
-    served_when_set: tuple[str, ...]
-
-
-def _plan_of(visit: Visit, content_type: ContentType) -> _Plan:
-    key = (_Plan, content_type.name)
-    if key not in visit.model.memo:
-        profile = profile_of(content_type)
+    def __init__(self, visit: Visit, content_type: ContentType) -> None:
         blocks = (BLOCKS, LAYOUT) if content_type.has_blocks else ()
         chosen = behaviors_of(visit, content_type.name) if content_type.is_registered else ()
         in_form = [name for each in chosen for name in BEHAVIORS[each].fields if name != "timezone"]
         always = dict.fromkeys(("layout", *in_form, *blocks))
-        rare = (*profile.served_when_set, *((TEXT,) if blocks else ()))
-        forms = {name: _form_of(content_type, name) for name in content_type.fields}
-        visit.model.memo[key] = _Plan(
-            forms,
-            frozenset(name for name, form in forms.items() if form in _SIMPLE_FORMS),
-            tuple(name for name in always if name in content_type.extra_fields),
-            tuple(name for name in rare if name not in in_form),
+        rare = (*profile_of(content_type).served_when_set, *((TEXT,) if blocks else ()))
+        self.forms = {name: _form_of(content_type, name) for name in content_type.fields}
+        self.always_served = tuple(name for name in always if name in content_type.extra_fields)
+        self.served_when_set = tuple(name for name in rare if name not in in_form)
+        # The objects of a type differ in which of the optional fields they have.
+        self.steps_for = lru_cache(_MOST_FIELD_SETS)(self._steps_for)
+
+    def _steps_for(self, names: tuple[str, ...]) -> _Steps:
+        forms = {name: self.forms.get(name, FieldValues._imported) for name in names}
+        return _Steps(
+            dict.fromkeys(forms),
+            tuple(name for name, form in forms.items() if form in _SIMPLE_FORMS),
+            tuple((name, form) for name, form in forms.items() if form is not FieldValues._json),
         )
-    return visit.model.memo[key]
+
+
+def _plan_of(visit: Visit, content_type: ContentType) -> _Plan:
+    key = (_Plan, content_type.name)
+    memo = visit.model.memo
+    if key not in memo:
+        memo[key] = _Plan(visit, content_type)
+    return memo[key]
 
 
 _SIMPLE_FORMS = (

@@ -1,7 +1,8 @@
 """An object in full: its fields, its place in the tree, its items and its expansions."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from objpub.adapters.data import may_read
 from objpub.catalog.brains import Brain
@@ -17,16 +18,17 @@ from objpub.publishing.request import Request
 from objpub.routes.restapi.batching import BATCH_PARAMETERS, Batch
 from objpub.routes.restapi.editing.locks import lock_info
 from objpub.routes.restapi.editing.working_copies import working_copy_info
-from objpub.routes.restapi.expansion import components
+from objpub.routes.restapi.expansion import Components
 from objpub.routes.restapi.field_values import FieldValues
 from objpub.routes.restapi.summaries import METADATA_PARAMETER, Summaries, type_title
 from objpub.routes.restapi.type_profiles import profile_of
+from objpub.runtime.visit import Visit
 from objpub.security.roles import EDIT, VIEW
 from objpub.services.content import ordering, search
 
 Json = dict[str, Any]
 
-# The query parameters that `serialize` reads.
+# The query parameters that `Serializer` reads.
 CONTENT_PARAMETERS = {
     "expand": list_of(TEXT),
     "include_items": BOOLEAN,
@@ -52,90 +54,107 @@ CONTENT_SCHEMA = record(
 _NEIGHBOURS_FLAG = "nextPreviousEnabled"
 
 
-def serialize(
-    request: Request,
-    content: Content,
-    *,
-    include_items: bool = True,
-    include_expansion: bool = True,
-    version: str = "current",
-    is_repeated: bool = False,
-) -> Json:
-    """Return an object's JSON, for a caller that has checked the right to view it.
+class _Parent(NamedTuple):
+    """What the objects of one folder have in common."""
 
-    `is_repeated` is for an object that comes with many others, whose fields reads then share.
+    path: str
+    reference: Json
+    shows_neighbours: bool
+
+
+class Serializer:
+    """A maker of objects' JSON, for a caller that has checked the right to view them.
+
+    What depends only on the request or on a parent is worked out once, so make a new one after
+    a change to the site.
     """
-    brain = request.visit.catalog.brains.brain(content.docid)
-    values = FieldValues(request, content)
-    # An imported field may have the name of one of the other keys, which then wins.
-    data = values.all_shared() if is_repeated else values.all()
-    data |= _identity(content, brain)
-    data |= _place(request, content, brain, version)
-    data |= _state(request, content)
-    if "allow_discussion" in data:
-        data["allow_discussion"] = takes_comments(request.visit, content)
-    if target := _target_url(request, content, data):
-        data["targetUrl"] = target
-    if include_expansion:
-        data["@components"] = components(request, content)
-    if include_items and (listed := _listed(request, content, brain)) is not None:
-        data |= _items(request, listed)
-    return data
+
+    def __init__(self, request: Request) -> None:
+        self._request = request
+        self._visit = request.visit
+        self._summaries = Summaries(request, request.query.words("metadata_fields"))
+        self._parents: dict[int, _Parent] = {}
+
+    def whole(self, content: Content, *, include_items: bool = False) -> Json:
+        """Return an object with its `@components`, and if asked with a batch of its items."""
+        request = self._request
+        data = self._completed(content, FieldValues(request, content).all())
+        data["@components"] = self._components.of(content, data["@id"])
+        if include_items and (listed := _listed(request, content)) is not None:
+            data |= _items(request, listed)
+        return data
+
+    def repeated(self, content: Content) -> Json:
+        """Return an object that comes with many answers, and whose fields reads therefore share."""
+        return self._completed(content, FieldValues(self._request, content).all_shared())
+
+    @cached_property
+    def _components(self) -> Components:
+        return Components(self._request)
+
+    def _completed(self, content: Content, data: Json) -> Json:
+        """Add the other keys to the fields. They win over imported fields of their names."""
+        request = self._request
+        content_type = content.type_info
+        folder = content.__parent__
+        parent = None if folder is None else self._parent(folder)
+        name = content.id
+        data |= {
+            "@id": self._visit.links.of_path(f"{parent.path if parent else ''}/{name}"),
+            "@type": content.portal_type,
+            "UID": content.uid,
+            "id": name,
+            "is_folderish": content_type.takes_children,
+            "type_title": type_title(content_type),
+        }
+        data |= self._place(content, parent) if parent else {"parent": {}}
+        data["lock"] = lock_info(content, request)
+        data["review_state"] = content.review_state
+        data |= working_copy_info(content, request)
+        if "allow_discussion" in data:
+            data["allow_discussion"] = takes_comments(self._visit, content)
+        if target := _target_url(request, content, data):
+            data["targetUrl"] = target
+        return data
+
+    def _place(self, content: Content, parent: _Parent) -> Json:
+        """Return the parent, the neighbours and the dates, of which the site has none."""
+        before = None
+        after = None
+        if parent.shows_neighbours:
+            before, after = ordering.neighbours(self._visit, content)
+        return {
+            "created": iso_in_utc(content.created),
+            "modified": iso_in_utc(content.modified),
+            "next_item": self._summaries.reference(after) if after else {},
+            "parent": parent.reference,
+            "previous_item": self._summaries.reference(before) if before else {},
+            "version": "current",
+        }
+
+    def _parent(self, folder: Content) -> _Parent:
+        docid = folder.docid
+        if docid not in self._parents:
+            brain = self._visit.catalog.brains[docid]
+            is_viewable = self._visit.security.can(VIEW, brain)
+            self._parents[docid] = _Parent(
+                brain.path,
+                self._summaries.reference(brain) if is_viewable else {"@id": brain.getURL()},
+                is_viewable and _has_neighbours(self._visit, folder),
+            )
+        return self._parents[docid]
 
 
 def full_objects(request: Request, brains: Iterable[Brain]) -> list[Json]:
     """Serialize results without their items, and count them against the limit on answers."""
     add = request.visit.budget.add_item
-    return [add(serialize(request, each.getObject(), include_items=False)) for each in brains]
+    whole = Serializer(request).whole
+    return [add(whole(each.getObject())) for each in brains]
 
 
-def _identity(content: Content, brain: Brain) -> Json:
-    return {
-        "@id": brain.getURL(),
-        "@type": content.portal_type,
-        "UID": content.uid,
-        "id": content.id,
-        "is_folderish": content.type_info.takes_children,
-        "type_title": type_title(content.type_info),
-    }
-
-
-def _state(request: Request, content: Content) -> Json:
-    """Return the keys that say what is going on with an object, as against what it holds."""
-    return {
-        "lock": lock_info(content, request),
-        "review_state": content.review_state,
-        **working_copy_info(content, request),
-    }
-
-
-def _place(request: Request, content: Content, brain: Brain, version: str) -> Json:
-    """Return the parent, the neighbours and the dates, of which the site has none."""
-    visit = request.visit
-    parent = brain.parent_brain
-    if parent is None:
-        return {"parent": {}}
-    summaries = Summaries(request, request.query.words("metadata_fields"))
-    is_parent_viewable = visit.security.can(VIEW, parent)
-    before = None
-    after = None
-    if is_parent_viewable and _has_neighbours(request, parent):
-        before, after = ordering.neighbours(visit, content)
-    return {
-        "created": iso_in_utc(content.created),
-        "modified": iso_in_utc(content.modified),
-        "next_item": summaries.reference(after) if after else {},
-        "parent": summaries.reference(parent) if is_parent_viewable else {"@id": parent.getURL()},
-        "previous_item": summaries.reference(before) if before else {},
-        "version": version,
-    }
-
-
-def _has_neighbours(request: Request, parent: Brain) -> bool:
-    if _NEIGHBOURS_FLAG not in parent.type_info.fields:
+def _has_neighbours(visit: Visit, folder: Content) -> bool:
+    if _NEIGHBOURS_FLAG not in folder.type_info.fields:
         return False
-    visit = request.visit
-    folder = parent.getObject()
     is_readable = may_read(visit, folder, _NEIGHBOURS_FLAG)
     return is_readable and bool(visit.adapt(folder, IDataManager).get(_NEIGHBOURS_FLAG))
 
@@ -150,7 +169,7 @@ def _target_url(request: Request, content: Content, data: Json) -> Any:
     return None
 
 
-def _listed(request: Request, content: Content, brain: Brain) -> Sequence[Any] | None:
+def _listed(request: Request, content: Content) -> Sequence[Any] | None:
     """Return a Collection's results or a container's children, and None for other objects."""
     visit = request.visit
     if content.type_info.schema.isOrExtends(ICollection):
@@ -161,7 +180,7 @@ def _listed(request: Request, content: Content, brain: Brain) -> Sequence[Any] |
             visit.warnings.append(f"The Collection has no items, as its query failed: {error}")
             return ()
     if tree.has_held_children(content):
-        return search.children(visit, brain)
+        return search.children(visit, content)
     return () if content.type_info.takes_children else None
 
 

@@ -17,7 +17,7 @@ from objpub.routes.restapi.editing.translations import create_translation
 from objpub.routes.restapi.endpoints import created, endpoint, json_body
 from objpub.routes.restapi.errors import RestError
 from objpub.routes.restapi.expansion import report_unknown_expansions
-from objpub.routes.restapi.serializers import CONTENT_PARAMETERS, CONTENT_SCHEMA, serialize
+from objpub.routes.restapi.serializers import CONTENT_PARAMETERS, CONTENT_SCHEMA, Serializer
 from objpub.runtime import lookup
 from objpub.security.roles import ADD
 from objpub.services.content import moving
@@ -101,7 +101,8 @@ def type_to_add(request: Request, container: Content, name: str) -> ContentType:
 
 def _answer(request: Request, content: Content) -> dict[str, Any]:
     report_unknown_expansions(request)
-    data = serialize(request, content, include_items=request.query.flag("include_items", True))
+    include_items = request.query.flag("include_items", True)
+    data = Serializer(request).whole(content, include_items=include_items)
     return data | classic_view(request, content, data) | served_criteria(request, content, data)
 
 

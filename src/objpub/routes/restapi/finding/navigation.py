@@ -9,7 +9,7 @@ from objpub.publishing.jsonschema import INTEGER, TEXT, list_of, nullable, recor
 from objpub.publishing.request import Request
 from objpub.routes.restapi.endpoints import endpoint
 from objpub.routes.restapi.places import context_brain
-from objpub.routes.restapi.serializers import serialize
+from objpub.routes.restapi.serializers import Serializer
 from objpub.runtime.visit import Visit
 from objpub.security.roles import VIEW
 from objpub.services.content import navigation
@@ -108,8 +108,5 @@ def _navroot(request: Request, context: Brain) -> dict[str, Any]:
     root = navigation.navigation_root(visit, context)
     answer: dict[str, Any] = {"@id": f"{context.getURL()}/@navroot"}
     if root.docid in visit.catalog.listable or visit.security.can(VIEW, root):
-        content = root.getObject()
-        answer["navroot"] = serialize(
-            request, content, include_items=False, include_expansion=False, is_repeated=True
-        )
+        answer["navroot"] = Serializer(request).repeated(root.getObject())
     return answer

@@ -31,8 +31,8 @@ def add_condition(
         index = "portal_type"
     elif definition and definition.kind is kinds.TEXT:
         entry = named(index, _text_entry, entry, all_prefixes)
-    # Only a condition at the top ranks the results.
-    if index in query or index == "portal_type":
+    # Only a condition at the top ranks the results. One on types also decides about the site.
+    if index in query or (index == "portal_type" and not _only_names_types(visit, entry)):
         query.setdefault("and", []).append({index: entry})
     else:
         query[index] = entry
@@ -54,12 +54,19 @@ def answer(
 ) -> dict[str, Any]:
     """Run a query, and return a batch of its results as summaries or whole objects."""
     visit = request.visit
-    # Here the site is a page like any other, and the catalog finds it only if its type is named.
-    every_type = search.values_in_use(visit, "portal_type")
-    batch = Batch(request, search.find(visit, {"portal_type": every_type, **query}), paging)
+    if "portal_type" not in query:
+        # Here the site is a page like any other, which the catalog finds only by its type.
+        query = {"portal_type": search.values_in_use(visit, "portal_type"), **query}
+    batch = Batch(request, search.find(visit, query), paging)
     if in_full:
         return batch.answer(full_objects(request, batch.items))
     return batch.answer(Summaries(request, metadata_fields)(batch.items))
+
+
+def _only_names_types(visit: Visit, entry: Any) -> bool:
+    is_plain = isinstance(entry, Mapping) and list(entry) == ["query"]
+    names = to_list(entry["query"]) if is_plain else []
+    return bool(names) and all(isinstance(name, str) and name in visit.types for name in names)
 
 
 def _types_by_children(visit: Visit, entry: Any) -> dict[str, Any]:
