@@ -5,7 +5,6 @@ write gives up the lock, and it queues again when it is ready to commit. If it t
 second time, the calls return what they returned the first time.
 """
 
-from collections import Counter
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -26,7 +25,7 @@ class CostlyCalls:
         self._release_lock = release_lock
         self._seconds = 0.0
         self._results: dict[Hashable, Any] = {}
-        self._repeats: Counter[Hashable] = Counter()
+        self._repeats: dict[Hashable, int] = {}
 
     @contextmanager
     def attempt(self) -> Iterator[None]:
@@ -51,8 +50,9 @@ class CostlyCalls:
         self, call: Hashable, run: Callable[[], T], seconds: float, is_reusable: Callable[[T], bool]
     ) -> T:
         # Equal calls are numbered, so that two users with one password get a salt each.
-        self._repeats[call] += 1
-        key = call, self._repeats[call]
+        repeat = self._repeats.get(call, 0)
+        self._repeats[call] = repeat + 1
+        key = call, repeat
         if key not in self._results or not is_reusable(self._results[key]):
             self.charge(seconds)
             self._results[key] = run()

@@ -25,6 +25,11 @@ from objpub.parsing import scalars
 from objpub.parsing.dates import to_optional_datetime
 from objpub.parsing.jsontext import parse_json_value
 from objpub.runtime.visit import current_visit
+from objpub.settings.site import Settings
+
+_TEXT_FIELDS = frozenset({schema.Text, schema.TextLine, RichText})
+_SIZED = (str, list, tuple, set, dict)
+_REFERENCES = (File, Relation, RelationList)
 
 
 def valid_value(field: Any, value: Any, instance: Any, zone: tzinfo) -> Any:
@@ -34,13 +39,10 @@ def valid_value(field: Any, value: Any, instance: Any, zone: tzinfo) -> Any:
     """
     field = field.original if isinstance(field, RecursivePart) else field
     declared = field
-    may_have_vocabulary = isinstance(field, schema.Choice | schema.Object) or hasattr(
-        field, "value_type"
-    )
-    if may_have_vocabulary and not is_empty(value):
-        # A vocabulary may depend on the object.
-        field = _bound(as_stored(field), instance)
-    value = None if is_empty(value) else _convert(field, value, zone)
+    if not (_is_ready(field, value) or is_empty(value)):
+        if _may_depend_on_object(field):
+            field = _bound(as_stored(field), instance)
+        value = _convert(field, value, zone)
     if is_empty(value):
         if field.required and not isinstance(field, schema.Bool):
             raise ValueError("is required")
@@ -50,6 +52,18 @@ def valid_value(field: Any, value: Any, instance: Any, zone: tzinfo) -> Any:
     except BrokenRule as problem:
         raise ValueError(_reason(field, problem)) from None
     return value
+
+
+def _is_ready(field: Any, value: Any) -> bool:
+    """Return whether a value is text for a plain text field, which needs no conversion."""
+    return type(value) is str and type(field) in _TEXT_FIELDS
+
+
+def _may_depend_on_object(field: Any) -> bool:
+    """Return whether a field, or one inside it, may have a vocabulary or rules of its own."""
+    if type(field) is schema.List:
+        return type(field.value_type) is not schema.TextLine
+    return isinstance(field, (schema.Choice, schema.Object)) or hasattr(field, "value_type")
 
 
 def _bound(field: Any, instance: Any) -> Any:
@@ -68,14 +82,18 @@ def safe_html(markup: str, name: str | None = None) -> str:
 
     What is removed is named in a warning about the field `name`.
     """
-    clean, removed = sanitize(str(markup), html_limits(), current_visit().app.settings.frame_hosts)
+    settings = current_visit().app.settings
+    clean, removed = sanitize(str(markup), _limits_of(settings), settings.frame_hosts)
     if removed:
         warn(f"Removed from {name or 'rich text'}: {', '.join(removed)}")
     return clean
 
 
 def html_limits() -> HtmlLimits:
-    settings = current_visit().app.settings
+    return _limits_of(current_visit().app.settings)
+
+
+def _limits_of(settings: Settings) -> HtmlLimits:
     return HtmlLimits(
         settings.max_html_bytes, settings.max_html_elements, settings.limit_html_structure
     )
@@ -89,7 +107,7 @@ def warn(warning: str) -> None:
 
 
 def is_empty(value: Any) -> bool:
-    return value is None or (isinstance(value, str | list | tuple | set | dict) and not value)
+    return value is None or (isinstance(value, _SIZED) and not value)
 
 
 def _reason(field: Any, problem: Any) -> str:
@@ -217,12 +235,12 @@ def _choice(field: Any, value: Any, zone: tzinfo) -> Any:
 def _item(field: Any, value: Any, zone: tzinfo) -> Any:
     """Convert one item of a list or a mapping, which has no field manager of its own."""
     _refuse_references(field)
-    converted = _convert(field, value, zone)
+    converted = value if _is_ready(field, value) else _convert(field, value, zone)
     return safe_html(converted) if isinstance(field, RichText) else converted
 
 
 def _refuse_references(field: Any) -> None:
-    if isinstance(field, File | Relation | RelationList):
+    if isinstance(field, _REFERENCES):
         raise ValueError("cannot hold files or relations; each needs a field of its own")
 
 

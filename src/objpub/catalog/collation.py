@@ -26,7 +26,7 @@ _LONGEST_NUMBER = 30
 # Printable ASCII in the table's order, and what stands for each character in a key.
 _ASCII = " _-,;:!?.'\"()[]{}@*/\\&#%`^+<=>|~$" + string.digits + string.ascii_lowercase
 _ASCII_KEYS = "".join(map(chr, range(ord("!"), ord("K") + 1))) + string.ascii_lowercase
-_FROM_ASCII = str.maketrans(_ASCII, _ASCII_KEYS)
+_FROM_ASCII = bytes.maketrans(_ASCII.encode(), _ASCII_KEYS.encode())
 _ZERO = "B"
 _NUMBER = re.compile("[B-K]+")
 _CAPITAL = re.compile("[A-Z]")
@@ -51,7 +51,7 @@ def sort_key(title: str) -> str:
     text = " ".join(title.split())
     if text.isascii() and text.isprintable():
         text = text[:_LONGEST_KEY]
-        letters = text.lower().translate(_FROM_ASCII)
+        letters = text.lower().encode().translate(_FROM_ASCII).decode()
         accents = ""
         case = _marks((each.start(), _CAPITAL_TERTIARY) for each in _CAPITAL.finditer(text))
     else:

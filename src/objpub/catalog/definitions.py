@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from objpub.catalog.indexes.catalog import Catalog
@@ -94,6 +95,11 @@ class Definitions:
 
     indexes: Mapping[str, IndexDefinition]
     columns: Mapping[str, ColumnDefinition]
+
+    @cached_property
+    def memo(self) -> dict[Any, Any]:
+        """A cache for whatever is derived from the definitions, and so lasts as long."""
+        return {}
 
     @property
     def plain_columns(self) -> list[str]:

@@ -25,8 +25,10 @@ from objpub.content.fields import RichText
 from objpub.content.files import StoredFile
 from objpub.content.jsonvalues import to_json
 from objpub.content.objects import Content, is_provisional
+from objpub.content.plain_fields import plain_values
 from objpub.content.richtext import plain_text
 from objpub.content.tree import path_of
+from objpub.content.types import ContentType
 from objpub.errors import ObjpubError, SetupError
 from objpub.parsing.scalars import to_list
 
@@ -34,6 +36,37 @@ log = logging.getLogger(__name__)
 
 # In microseconds. An embargo or an expiry that cannot be read keeps the object out of listings.
 _WHEN_UNREADABLE = {"effective": 253_370_764_800 * 10**6, "expires": 1}
+# The computed attributes of a type that has no field for a file.
+_WITHOUT_FILES = {
+    "file_digests": None,
+    "file_text_state": None,
+    "media_size": None,
+    "media_type": None,
+    "mime_type": "text/plain",
+}
+
+
+class _Plan:
+    """What has to be read of one type's objects, and what is known without reading."""
+
+    def __init__(self, content_type: ContentType, definitions: Definitions) -> None:
+        self.content_type = content_type
+        fields = content_type.fields
+        known: dict[str, Any] = {"is_folderish": content_type.folderish}
+        if not content_type.file_fields and fields.keys().isdisjoint(_WITHOUT_FILES):
+            known |= _WITHOUT_FILES
+        self.known = {name: value for name, value in known.items() if name not in fields}
+        self.indexes = [
+            index
+            for index in definitions.indexes.values()
+            if index.portal_type in (None, content_type.name)
+            and (index.function or self.known.get(index.attribute, True) is not None)
+        ]
+        read = (*self.indexes, *definitions.columns.values())
+        names = {each.attribute for each in read if not each.function}
+        # Neither the type nor the class has these, so only the object itself can.
+        others = (fields, content_type.read_permissions, COMPUTED_ATTRIBUTES, dir(Content))
+        self.own_attributes = tuple(names.difference(*others))
 
 
 class Extraction:
@@ -43,38 +76,69 @@ class Extraction:
         self._content = content
         self._type = content.type_info
         self._data_manager = data_manager
-        self._values: dict[str, Any] = {}
-        self.parent = content.__parent__.docid if content.__parent__ else NO_PARENT
+        self._followed: _Plan | None = None
+        self._values = plain_values(data_manager)
+        if is_provisional(content):
+            # The field itself holds what the original is to get.
+            self._values["exclude_from_nav"] = True
+        for name in self._type.read_permissions:
+            # Searches and listings would give a protected field away.
+            self._values[name] = None
+        folder = content.__parent__
+        self.parent = NO_PARENT if folder is None else folder.docid
 
     def index_values(self, definitions: Definitions, zone: tzinfo, links: Any) -> SimpleNamespace:
         """Return an object with an attribute for each index, as repoze.catalog expects.
 
         `links` is the value for the link index.
         """
-        keys = {name: self._key(each, zone) for name, each in definitions.indexes.items()}
-        present = {name: key for name, key in keys.items() if key is not None}
-        placements = tuple(self._content.placements.items()) or None
+        values = self._values
+        keys = {}
+        for index in self._plan(definitions).indexes:
+            is_read = index.attribute in values and not index.function
+            value = values[index.attribute] if is_read else self._value(index)
+            if value is not None and (key := self._key(index, value, zone)) is not None:
+                keys[index.name] = key
         return SimpleNamespace(
             path=self.parent,
             _access=self._access_rule(),
-            _placements=placements,
+            _placements=tuple(self._content.placements.items()) or None,
             _links=links,
-            **present,
+            **keys,
         )
 
     def row(self, definitions: Definitions) -> dict[str, Any]:
+        self._plan(definitions)
+        values = self._values
         row: dict[str, Any] = {}
         for name, column in definitions.columns.items():
-            value = self._value(column)
-            if not column.is_detail:
-                row[name] = column.default if value is None else to_json(value)
-            elif value:
-                row.setdefault(DETAILS, {})[name.removeprefix(SET_ASIDE)] = to_json(value)
+            is_read = column.attribute in values and not column.function
+            value = values[column.attribute] if is_read else self._value(column)
+            if column.is_detail:
+                if value:
+                    row.setdefault(DETAILS, {})[name.removeprefix(SET_ASIDE)] = to_json(value)
+            elif value is None:
+                row[name] = column.default
+            else:
+                row[name] = value if type(value) is str else to_json(value)
         return row
 
-    def _key(self, index: IndexDefinition, zone: tzinfo) -> Any:
-        value = self._value(index) if index.portal_type in (None, self._type.name) else None
-        if value is None or value == "":
+    def _plan(self, definitions: Definitions) -> _Plan:
+        """Return the plan for the object's type, and take the values that it gives at once."""
+        key = (_Plan, self._type.name)
+        plan = definitions.memo.get(key)
+        if plan is None or plan.content_type is not self._type:
+            plan = definitions.memo[key] = _Plan(self._type, definitions)
+        if plan is not self._followed:
+            self._followed = plan
+            self._content._p_activate()
+            stored = vars(self._content)
+            self._values.update({name: stored.get(name) for name in plan.own_attributes})
+            self._values.update(plan.known)
+        return plan
+
+    def _key(self, index: IndexDefinition, value: Any, zone: tzinfo) -> Any:
+        if value == "":
             return None
         try:
             if index.kind is kinds.KEYWORDS:
@@ -112,14 +176,7 @@ class Extraction:
     def _attribute(self, name: str) -> Any:
         if name in self._values:
             return self._values[name]
-        value: Any
-        if name in self._type.read_permissions:
-            # Searches and listings would give a protected field away.
-            value = None
-        elif name == "exclude_from_nav" and is_provisional(self._content):
-            # The field itself holds what the original is to get.
-            value = True
-        elif name in self._type.fields:
+        if name in self._type.fields:
             value = self._data_manager.get(name)
         elif name in COMPUTED_ATTRIBUTES:
             value = COMPUTED_ATTRIBUTES[name](self)
@@ -130,8 +187,8 @@ class Extraction:
 
     def _access_rule(self) -> Rule:
         content = self._content
-        grants = sorted((who, role) for who, roles in content.local_roles.items() for role in roles)
-        return content.workflow_state or (), tuple(grants), content.inherits_roles
+        grants = [(who, role) for who, roles in content.local_roles.items() for role in roles]
+        return content.workflow_state or (), tuple(sorted(grants)), content.inherits_roles
 
     def _author(self) -> str:
         return next(iter(self._attribute("creators") or ()), "")
@@ -150,6 +207,8 @@ class Extraction:
 
     def files(self) -> list[StoredFile]:
         """Return the files of the fields that have no read permission."""
+        if not self._type.file_fields:
+            return []
         values = map(self._attribute, self._type.file_fields)
         return [each for each in values if isinstance(each, StoredFile)]
 
@@ -177,12 +236,14 @@ class Extraction:
         """Return the separate texts that a text index holds for the object."""
         if index.attribute == "searchable_text" and not index.function:
             return chain([self._content.id], self.searchable_parts())
-        return [self._key(index, UTC) or ""]
+        value = self._value(index) if index.portal_type in (None, self._type.name) else None
+        return [(value is not None and self._key(index, value, UTC)) or ""]
 
     def searchable_parts(self) -> Iterator[str]:
         for name in self._type.searchable_fields:
             is_html = isinstance(self._type.fields[name], RichText)
-            for value in to_list(self._attribute(name)):
+            held = self._attribute(name)
+            for value in (held,) if held and type(held) is str else to_list(held):
                 if isinstance(value, StoredFile):
                     yield value.filename
                 else:
@@ -194,7 +255,8 @@ class Extraction:
         for block in blocks.values() if isinstance(blocks, dict) else ():
             if isinstance(block, dict) and isinstance(block.get("plaintext"), str):
                 yield block["plaintext"]
-        yield from file_texts.texts_of(self._content, self.files())
+        if self._type.file_fields:
+            yield from file_texts.texts_of(self._content, self.files())
 
 
 def _came_from_the_database(error: Exception) -> bool:

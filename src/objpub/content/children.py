@@ -14,14 +14,28 @@ _STEP = 2**24
 _LEAST_STEP = 2**8
 
 
+class ByName(OOBTree):
+    """A folder's children by their ids. A write stores a whole node, so the nodes are small."""
+
+    max_leaf_size = 20
+    max_internal_size = 60
+
+
+class ByPosition(LOBTree):
+    """A folder's order, in small nodes: each position has a child's id, or a guest itself."""
+
+    max_leaf_size = 24
+    max_internal_size = 60
+
+
 class Children(Persistent):
     """A folder's children by name, and the order of those and of its guests."""
 
     def __init__(self, folder_docid: int) -> None:
         self._folder = folder_docid
-        self.by_name = OOBTree()
-        # position -> a child's name, or a guest itself
-        self._order = LOBTree()
+        # Folders of the first release have plain BTrees.
+        self.by_name = ByName()
+        self._order = ByPosition()
 
     def __iter__(self) -> Iterator[Content]:
         return (self.by_name[name] for name in self._names())

@@ -9,7 +9,6 @@ import html
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
@@ -80,8 +79,7 @@ _IMPLIED_ENDS = {
 }
 
 
-@dataclass(frozen=True)
-class HtmlLimits:
+class HtmlLimits(NamedTuple):
     """The settings max_html_bytes, max_html_elements and limit_html_structure."""
 
     size: int

@@ -15,6 +15,7 @@ _DERIVED_LENGTH = 80
 # Traversal gives these a meaning of their own.
 _RESERVED = frozenset({".", "..", "content_status_modify", "resolveuid"})
 _FORBIDDEN = re.compile(r"[/\\\x00-\x1f\x7f]")
+_NOT_IN_SLUG = re.compile("[^a-z0-9_-]+")
 _EXTENSION = re.compile(r"(.+?)(\.[a-z][a-z0-9]{1,4}|\.7z)")
 _ANY_EXTENSION = re.compile(r"(.+)(\.[a-z0-9_]{1,4})")
 
@@ -92,8 +93,8 @@ def _plone_parts(text: str) -> tuple[str, str]:
 
 
 def slug(text: str) -> str:
-    plain = anyascii(unicodedata.normalize("NFC", text)).lower().replace("'", "")
-    return re.sub("[^a-z0-9_-]+", "-", plain).strip("-")[: MAX_LENGTH - 12]
+    plain = text if text.isascii() else anyascii(unicodedata.normalize("NFC", text))
+    return _NOT_IN_SLUG.sub("-", plain.lower().replace("'", "")).strip("-")[: MAX_LENGTH - 12]
 
 
 def unique_name(text: str, taken: Container[str]) -> str:
@@ -133,7 +134,8 @@ def name_for_copy(name: str, taken: Container[str]) -> str:
 
 def _first_free(numbered: Callable[[int], str], is_taken: Callable[[str], bool]) -> str:
     def is_free(number: int) -> bool:
-        return not is_taken(numbered(number)) and numbered(number) not in _RESERVED
+        name = numbered(number)
+        return not is_taken(name) and name not in _RESERVED
 
     # Gallop, then bisect: the 100,000th "Untitled" must not try every name before it.
     used = -1

@@ -12,6 +12,8 @@ INLINE_TAGS = frozenset({
     "a", "abbr", "b", "big", "cite", "code", "del", "em", "font", "i", "ins", "label", "mark",
     "nobr", "s", "small", "span", "strong", "sub", "sup", "u", "wbr",
 })  # fmt: skip
+# A tag as the sanitiser writes it.
+_TAG = re.compile(r'</?([a-z][a-z0-9]*+)(?: [^\s"<>=]++="[^"<]*+")*+>')
 _URL_ATTRIBUTES = ("href", "cite", "src", "poster", "srcset")
 _ALIGNMENT = re.compile(r"text-align: *(left|center|right)")
 # It starts with a literal, which makes the search fast. Sanitised attributes have double quotes.
@@ -29,8 +31,14 @@ def from_plain_text(text: str) -> str:
 
 def plain_text(markup: str) -> str:
     """Return the text of sanitised HTML. Blocks separate words, and inline tags do not."""
-    if "<" not in markup:
-        return html.unescape(markup)
+    pieces = _TAG.split(markup)
+    pieces[1::2] = ["" if tag in INLINE_TAGS else " " for tag in pieces[1::2]]
+    text = "".join(pieces)
+    # What is left of a tag or a comment is written in some other way, which takes a parser.
+    return _parsed_text(markup) if "<" in text else html.unescape(text)
+
+
+def _parsed_text(markup: str) -> str:
     body = parsed(markup)
     for block in [each for each in body.traverse() if each.tag not in INLINE_TAGS][1:]:
         block.insert_before(" ")

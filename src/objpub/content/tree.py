@@ -14,7 +14,11 @@ def lineage(content: Content | None) -> Iterator[Content]:
 
 
 def depth_of(content: Content) -> int:
-    return sum(1 for _ in lineage(content)) - 1
+    depth = 0
+    while (parent := content.__parent__) is not None:
+        depth += 1
+        content = parent
+    return depth
 
 
 def path_of(content: Content) -> str:

@@ -1,6 +1,8 @@
 """The root of everything that is stored."""
 
+import secrets
 import uuid
+from functools import lru_cache
 
 from BTrees.LOBTree import LOBTree
 from BTrees.OIBTree import OIBTree
@@ -23,13 +25,15 @@ from objpub.security.accounts import Accounts
 # The purpose of the folder that takes in objects which have lost their last parent.
 UNFILED = "unfiled"
 _LAST_DOCID = 2**31 - 1
+# How many objects in a row get uids that start with the same digits.
+_UID_RUN = 128
 
 
 class UidMap(OIBTree):
     """A map from uids to docids."""
 
-    max_leaf_size = 30
-    max_internal_size = 100
+    max_leaf_size = 20
+    max_internal_size = 60
 
 
 class Counters(Persistent):
@@ -109,11 +113,13 @@ class Repository(Persistent):
         self, portal_type: str, name: str, uid: str | None = None, docid: int | None = None
     ) -> Content:
         """Create an object with a uid, a docid and a unique name. It is not yet in the tree."""
-        content = Content(portal_type, name, uid or uuid.uuid4().hex, docid or self.next_id())
+        docid = docid or self.next_id()
+        uid = uid or _new_uid(docid)
+        content = Content(portal_type, name, uid, docid)
         self.give_unique_name(content, name)
         self._p_jar.add(content)
-        self.objects[content.docid] = content
-        self.docids[content.uid] = content.docid
+        self.objects[docid] = content
+        self.docids[uid] = docid
         return content
 
     def register_again(self, content: Content) -> None:
@@ -126,9 +132,12 @@ class Repository(Persistent):
 
     def give_unique_name(self, content: Content, wanted: str) -> None:
         """Give an object its unique name. A name that is taken gets a number."""
-        self._unique_names.pop(content.unique_name, None)
-        content.unique_name = unique_name(wanted, self._unique_names)
-        self._unique_names[content.unique_name] = content.docid
+        names = self._unique_names
+        if content.unique_name:
+            names.pop(content.unique_name, None)
+        name = unique_name(wanted, names)
+        content.unique_name = name
+        names[name] = content.docid
 
     def unregister(self, content: Content) -> None:
         del self.objects[content.docid], self.docids[content.uid]
@@ -146,3 +155,16 @@ class Repository(Persistent):
         subscriptions = self.shelves.subscriptions
         for key in list(subscriptions.keys((docid,), (docid + 1,))):
             del subscriptions[key]
+
+
+def _new_uid(docid: int) -> str:
+    """Return a random UUID whose first four digits are those of the objects made just before.
+
+    Their entries then lie together in the map of uids, so a bulk load writes few of its nodes.
+    """
+    return _uid_start(docid // _UID_RUN) + uuid.uuid4().hex[4:]
+
+
+@lru_cache(maxsize=1)
+def _uid_start(run: int) -> str:
+    return secrets.token_hex(2)

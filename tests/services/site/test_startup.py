@@ -26,7 +26,7 @@ STORED_CLASSES = {
     "objpub.catalog.indexes.segments": {"Segment"},
     "objpub.catalog.indexes.text": {"TextIndex"},
     "objpub.catalog.indexes.uids": {"UidIndex"},
-    "objpub.content.children": {"Children"},
+    "objpub.content.children": {"ByName", "ByPosition", "Children"},
     "objpub.content.file_texts": {"FileText"},
     "objpub.content.files": {"StoredFile"},
     "objpub.content.markdown": {"MarkdownText"},

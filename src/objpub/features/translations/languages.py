@@ -1,5 +1,7 @@
 """The language that an object has from its place, and keeping it unique in the object's group."""
 
+from zope.interface import providedBy
+
 from objpub.content import tree
 from objpub.content.objects import Content
 from objpub.features.translations import groups
@@ -15,9 +17,10 @@ def language_in(folder: Content | None) -> str | None:
     It is an empty text among the assets, and None outside the language roots.
     """
     for each in tree.lineage(folder):
-        if IAssetsFolder.providedBy(each):
+        provided = providedBy(each)
+        if provided.isOrExtends(IAssetsFolder):
             return ""
-        if ILanguageRoot.providedBy(each):
+        if provided.isOrExtends(ILanguageRoot):
             return each.language or None
     return None
 

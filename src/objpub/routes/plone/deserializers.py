@@ -77,19 +77,21 @@ def _values(
     visit: Visit, content_type: ContentType, record: Record, content: Content | None
 ) -> dict[str, Any]:
     columns = visit.catalog.definitions.columns
+    fields = content_type.fields
     values = {
         key: value
         for key, value in record.items()
-        if key in content_type.fields
+        if key in fields
         or not (key in _COMPUTED or key in _ACTIONS or (key in columns and is_empty(value)))
     }
     if "tags" in record:
         values["subjects"] = _subjects(visit, record, content)
     if content_type.file_fields:
         _gather_file_details(content_type, values)
-    else:
-        _gather_text_type(content_type, values)
-    values = with_sources_merged(visit, content_type, values, content)
+    if not values.keys() <= fields.keys():
+        if not content_type.file_fields:
+            _gather_text_type(content_type, values)
+        values = with_sources_merged(visit, content_type, values, content)
     for name in content_type.relation_fields:
         if name in values:
             values[name] = [_target(visit, content, name, each) for each in to_list(values[name])]
@@ -186,9 +188,11 @@ def _target(visit: Visit, content: Content | None, field: str, reference: Any) -
 
 
 def _warn(visit: Visit, content: Content, record: Record, unknown: list[str]) -> None:
+    if not unknown:
+        return
     safeguards.refuse_skipped_dates(record, unknown)
     # An integrator's IInfo adds computed keys of its own.
-    served = describe(visit, content) if unknown else {}
+    served = describe(visit, content)
     for key in unknown:
         if key not in served or to_json(served[key]) != record[key]:
             warning = f"Skipped {shown(key)}: {with_article(content.portal_type)} has no such field"

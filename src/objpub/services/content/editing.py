@@ -1,29 +1,32 @@
 """Creating objects and changing their values."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from copy import deepcopy
 from datetime import UTC, datetime
 from typing import Any
 
-from zope.interface import Invalid as BrokenRule
-
 from objpub.adapters.conversion import is_empty
-from objpub.adapters.data import json_value, may_read
 from objpub.adapters.event_dates import zone_first
 from objpub.adapters.stored_values import StoredValueWriter
 from objpub.content import tree
-from objpub.content.composed_body import BODY_FIELDS, composed_body, is_made_of_blocks
+from objpub.content.composed_body import (
+    BLOCKS,
+    BODY_FIELDS,
+    LAYOUT,
+    TEXT,
+    composed_body,
+    is_made_of_blocks,
+)
 from objpub.content.names import checked_name, name_from_title, normal_name
 from objpub.content.objects import ChangingInPlace, Content, is_provisional
 from objpub.content.types import ContentType
 from objpub.errors import Conflict, Invalid, NotFound, shown, with_article
 from objpub.interfaces import IAfterAdd, IAfterChange, IBeforeAdd, IBeforeChange, IDataManager
-from objpub.parsing.scalars import named
 from objpub.runtime import lookup
 from objpub.runtime.visit import Visit, current_visit
-from objpub.security.roles import ADD, ANONYMOUS, EDIT, OWNER
-from objpub.services.content import formats, guards, publication_date, recording
+from objpub.security.roles import ADD, ANONYMOUS, EDIT, OWNER, VIEW
+from objpub.services.content import field_writing, guards, recording
 from objpub.services.content.containment import require_allowed
 from objpub.services.content.events import Adding, announce
 
@@ -56,15 +59,12 @@ def create(
     content = new_object(visit, parent, content_type, name, uid)
     manager = visit.adapt(content, IDataManager)
     if is_empty(values.get("creators")):
-        values = {key: value for key, value in values.items() if key != "creators"}
-        manager.set(
-            "creators", [visit.security.principal.name] if visit.security.principal.name else []
-        )
-    unknown = _write(visit, content, manager, _prepared(content, values))
-    for field_name, field in content_type.main_fields.items():
-        is_due = field.required and not field.readonly and field_name not in values
-        if is_due and is_empty(manager.get(field_name)):
-            raise Invalid("is required", field_name)
+        if "creators" in values:
+            values = {key: value for key, value in values.items() if key != "creators"}
+        creator = visit.security.principal.name
+        manager.set("creators", [creator] if creator else [])
+    unknown = field_writing.write(visit, content, manager, _prepared(visit, content, values))
+    field_writing.require_complete(visit, content_type, manager, values)
     add(visit, parent, content)
     return content, unknown
 
@@ -96,16 +96,22 @@ def add(visit: Visit, parent: Content, content: Content) -> None:
 def update(visit: Visit, content: Content, values: Mapping[str, Any]) -> list[str]:
     """Change an object's values. Return the names in `values` that it has no place for."""
     visit.security.require(EDIT, content)
-    values = _prepared(content, values)
-    with changing(visit, content, values):
-        return _write(visit, content, visit.adapt(content, IDataManager), values)
+    values = _prepared(visit, content, values)
+    with changing(visit, content, values) as manager:
+        return field_writing.write(visit, content, manager, values)
 
 
-def _prepared(content: Content, values: Mapping[str, Any]) -> Mapping[str, Any]:
+def _prepared(visit: Visit, content: Content, values: Mapping[str, Any]) -> Mapping[str, Any]:
     """Return the values of a write, adjusted where one field depends on another."""
-    if any(name in values for name in BODY_FIELDS) and (body := composed_body(content)):
+    content_type = content.type_info
+    involves_blocks = content_type.has_blocks and (
+        BLOCKS in values
+        or LAYOUT in values
+        or (TEXT in values and visit.adapt(content, IDataManager).get(BLOCKS))
+    )
+    if involves_blocks and (body := composed_body(content)):
         values = body.values_to_write(values)
-    return zone_first(content.type_info, values)
+    return zone_first(content_type, values)
 
 
 def put_back(
@@ -116,7 +122,8 @@ def put_back(
 ) -> list[str]:
     """Update an object with values in the form that its data manager's `get` returns."""
     with changing(visit, content, stored):
-        return _write(visit, content, StoredValueWriter(visit, content, served), stored)
+        writer = StoredValueWriter(visit, content, served)
+        return field_writing.write(visit, content, writer, stored)
 
 
 def before_change_in_place(event: ChangingInPlace) -> None:
@@ -130,16 +137,21 @@ def before_change_in_place(event: ChangingInPlace) -> None:
 
 
 @contextmanager
-def changing(visit: Visit, content: Content, values: Mapping[str, Any]) -> Iterator[None]:
-    """Wrap a change: check the right to edit, send the events and record the history."""
+def changing(visit: Visit, content: Content, values: Mapping[str, Any]) -> Iterator[Any]:
+    """Wrap a change: check the right to edit, send the events and record the history.
+
+    The block is given the object's data manager.
+    """
     visit.security.require(EDIT, content)
     guards.consult(visit, content, guards.Action.CHANGE)
     announce(visit, IBeforeChange, content, values=values)
     # An earlier `expires` can empty `effective`.
     names = [*values, "effective"] if "expires" in values else values
-    with recording.field_changes(visit, content, names):
-        yield
-        touch(visit, content)
+    manager = visit.adapt(content, IDataManager)
+    before = recording.values_before(visit, content, manager, names)
+    yield manager
+    touch(visit, content)
+    recording.field_changes(visit, content, manager, before)
     announce(visit, IAfterChange, content, values=values)
 
 
@@ -147,7 +159,8 @@ def ensure_folder(visit: Visit, path: str) -> Content:
     """Return the object at a physical path, creating any missing folders on the way."""
     content, missing = lookup.walk(visit, path)
     if not missing:
-        return lookup.by_path(visit, path)
+        visit.security.require(VIEW, content)
+        return content
     if path.strip("/").partition("/")[0] != visit.site.id:
         raise NotFound(f"There is no folder at {shown(path)}; paths start with /{visit.site.id}")
     if moved := lookup.moved_to(visit, path):
@@ -170,17 +183,18 @@ def new_object(
     content.__parent__ = parent
     visit.transaction.touched.add(content.docid)
     content.workflow_state = visit.app.workflows.enter(content_type.workflow)
-    if visit.security.principal.name:
-        content.local_roles = {visit.security.principal.name: (OWNER,)}
-        content.created_by = visit.security.principal.name
+    if owner := visit.security.principal.name:
+        content.local_roles = {owner: (OWNER,)}
+        content.created_by = owner
     return content
 
 
 def touch(visit: Visit, content: Content) -> None:
     """Raise an object's revision, and note who changed it and when, once in a transaction."""
-    visit.transaction.require_writing()
-    if content.docid not in visit.transaction.touched:
-        visit.transaction.touched.add(content.docid)
+    transaction = visit.transaction
+    transaction.require_writing()
+    if content.docid not in transaction.touched:
+        transaction.touched.add(content.docid)
         content.revision += 1
     content.modified = datetime.now(UTC)
     content.modified_by = visit.security.principal.name or ""
@@ -240,69 +254,5 @@ def require_relation_writable(visit: Visit, content: Content, relation: str) -> 
     guards.consult(visit, content, guards.Action.CHANGE)
     for name in content.type_info.relation_fields:
         if content.type_info.fields[name].relation == relation:
-            visit.security.require(
-                _write_permission(content, name) or EDIT, content, f"change {name}"
-            )
-
-
-def _write_permission(content: Content, name: str) -> str | None:
-    # Nobody may overwrite what they are not allowed to read.
-    content_type = content.type_info
-    return content_type.write_permissions.get(name) or content_type.read_permissions.get(name)
-
-
-def _write(visit: Visit, content: Content, manager: Any, values: Mapping[str, Any]) -> list[str]:
-    content_type = content.type_info
-    # A value that was stored once can be put back, whatever its form.
-    is_new = not isinstance(manager, StoredValueWriter)
-    checks_formats = is_new and visit.app.settings.check_urls_and_languages
-    unknown = []
-    for name, value in values.items():
-        field = content_type.fields.get(name)
-        if field is not None and not _is_writable(visit, content, manager, name, value):
-            continue
-        with formats.checking(manager, name, field) if checks_formats else nullcontext():
-            outcome = named(name, manager.set, name, value)
-        if outcome is False:
-            if field is not None:
-                raise Invalid(f"{shown(value)} was not accepted", name)
-            unknown.append(name)
-    publication_date.yield_to_expiry(visit, content, manager, values)
-    for each in content_type.schemas:
-        try:
-            each.validateInvariants(_ManagedValues(content, manager))
-        except BrokenRule as problem:
-            raise Invalid(str(problem)) from None
-    return unknown
-
-
-def _is_writable(visit: Visit, content: Content, manager: Any, name: str, value: Any) -> bool:
-    """Return whether to write a field.
-
-    A change to a protected field is refused, but a fetched object may be posted back.
-    """
-    if content.type_info.fields[name].readonly:
-        return False
-    permission = _write_permission(content, name)
-    if permission is None or visit.security.can(permission, content):
-        return True
-    if may_read(visit, content, name):
-        if value == json_value(manager, name):
-            return False
-    elif is_empty(value):
-        # A protected field that is also a metadata column is served empty.
-        return False
-    raise visit.security.refusal(f"change the field {name}")
-
-
-class _ManagedValues:
-    """A view of an object for invariants, with its fields as its data manager has them."""
-
-    def __init__(self, content: Content, manager: Any) -> None:
-        self.__context__ = content
-        self._manager = manager
-
-    def __getattr__(self, name: str) -> Any:
-        if name in self.__context__.type_info.fields:
-            return self._manager.get(name)
-        return getattr(self.__context__, name)
+            permission = field_writing.write_permission(content.type_info, name)
+            visit.security.require(permission or EDIT, content, f"change {name}")

@@ -2,10 +2,11 @@
 
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from pyroaring import BitMap
-from zope.interface import directlyProvides, providedBy
+from zope.interface import implementedBy, implementer, providedBy
 
 from objpub.content.objects import Content
 from objpub.runtime.visit import Visit
@@ -57,15 +58,25 @@ class WorkingCopyImported:
 
 def announce(visit: Visit, kind: Any, content: Content, **details: Any) -> None:
     """Send an event to its subscribers, and reindex the object, which they may have changed."""
-    if _has_subscribers(visit, providedBy(content), kind):
-        event = ContentEvent(content, visit.security.principal.name, **details)
-        directlyProvides(event, kind)
-        for arguments in ((content, event), (event,)):
-            provided = [providedBy(each) for each in arguments]
-            for subscriber in visit.app.registry.adapters.subscriptions(provided, None):
-                _call_unless_running(subscriber, arguments, (id(subscriber), kind, content.docid))
+    provided = providedBy(content)
+    if _has_subscribers(visit, provided, kind):
+        event_class = _event_class(kind)
+        event = event_class(content, visit.security.principal.name, **details)
+        subscriptions = visit.app.registry.adapters.subscriptions
+        for subscriber in subscriptions((provided, implementedBy(event_class)), None):
+            _call_unless_running(
+                subscriber, (content, event), (id(subscriber), kind, content.docid)
+            )
+        for subscriber in subscriptions((providedBy(event),), None):
+            _call_unless_running(subscriber, (event,), (id(subscriber), kind, content.docid))
         # A subscriber may have changed annotations, which the object does not notice.
         visit.catalog.reindex(content)
+
+
+@cache
+def _event_class(kind: Any) -> type[ContentEvent]:
+    """Return the class of one kind of event. Marking each event with its kind takes longer."""
+    return implementer(kind)(type("ContentEvent", (ContentEvent,), {}))
 
 
 def _call_unless_running(

@@ -25,9 +25,6 @@ def checking(manager: Any, name: str, field: Any) -> Iterator[None]:
 
     It checks what was stored, as an add-on's manager may complete what a client sends.
     """
-    if not _may_need_check(field):
-        yield
-        return
     before = set(_texts(field, _stored(manager, name)))
     yield
     for check, text in _texts(field, _stored(manager, name)):
@@ -35,9 +32,10 @@ def checking(manager: Any, name: str, field: Any) -> Iterator[None]:
             named(name, check, text)
 
 
-def _may_need_check(field: Any) -> bool:
+def may_need_check(field: Any) -> bool:
+    """Return whether a field can hold URLs or languages."""
     if isinstance(field, schema.Collection):
-        return _may_need_check(field.value_type)
+        return may_need_check(field.value_type)
     is_nested = isinstance(field, schema.Mapping | schema.Object)
     return is_nested or isinstance(field, Address) or field is IMetadata["language"]
 

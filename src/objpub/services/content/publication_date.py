@@ -4,10 +4,14 @@ from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any
 
+from objpub.adapters.stored_values import may_convert
 from objpub.content.objects import Content
+from objpub.content.schemas import IMetadata
 from objpub.interfaces import IDataManager
 from objpub.runtime.visit import Visit
 from objpub.services.content import recording
+
+_EFFECTIVE = IMetadata["effective"]
 
 
 def set_if_empty(visit: Visit, content: Content) -> None:
@@ -19,8 +23,11 @@ def set_if_empty(visit: Visit, content: Content) -> None:
     now = datetime.now(UTC).replace(microsecond=0)
     expires = manager.get("expires")
     if not isinstance(expires, datetime) or expires.timestamp() >= now.timestamp():
-        with recording.field_changes(visit, content, ["effective"]):
-            manager.set("effective", now.isoformat())
+        before = recording.values_before(visit, content, manager, ["effective"])
+        # An add-on's manager, or a field of another kind, expects what a client would send.
+        is_own = field is _EFFECTIVE and not may_convert(visit, content, manager, "effective")
+        manager.set("effective", now if is_own else now.isoformat())
+        recording.field_changes(visit, content, manager, before)
         content._automatic_effective = int(now.timestamp())
 
 

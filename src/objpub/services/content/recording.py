@@ -40,27 +40,38 @@ class _Sharing(NamedTuple):
     inherits: bool
 
 
-@contextmanager
-def field_changes(visit: Visit, content: Content, names: Iterable[str]) -> Iterator[None]:
-    """Record in the history what the block changes.
+def values_before(
+    visit: Visit, content: Content, manager: Any, names: Iterable[str]
+) -> dict[str, _OldValue]:
+    """Return the values that a change is about to replace, for `field_changes`.
 
-    `names` are those of fields or relations. The block must touch the object.
+    `names` are those of fields or relations. A new object has no earlier values to keep.
     """
+    if content.revision == 1 and content.docid in visit.transaction.touched:
+        return {}
     content_type = content.type_info
-    manager = visit.adapt(content, IDataManager)
     shown_by = {content_type.fields[name].relation: name for name in content_type.relation_fields}
-    before = _values(visit, content, manager, (shown_by.get(each, each) for each in names))
-    yield
-    if content.revision == 1:
+    return _values(visit, content, manager, [shown_by.get(each, each) for each in names])
+
+
+def field_changes(
+    visit: Visit, content: Content, manager: Any, before: dict[str, _OldValue]
+) -> None:
+    """Record in the history what has changed since `values_before`. The object is touched."""
+    if not before or content.revision == 1:
         return
     old = _replaced(content, manager, before)
-    links = {PARENTS, *visit.app.relations, *visit.app.relations.values()} - set(
-        content_type.fields
-    )
-    if changed := [name for name in before if name in old or name in links]:
+    if changed := [name for name in before if name in old or _is_link(visit, content, name)]:
         change = _note(visit, content, changed, old)
         if CHANGE_NOTE in old:
             change.note = str(manager.get(CHANGE_NOTE) or "")
+
+
+def _is_link(visit: Visit, content: Content, name: str) -> bool:
+    """Return whether a name stands for links that no field shows, and so has no old value."""
+    relations = visit.app.relations
+    is_relation = name == PARENTS or name in relations or name in relations.values()
+    return is_relation and name not in content.type_info.fields
 
 
 @contextmanager

@@ -21,7 +21,8 @@ _MOST_NAMED = 20
 
 
 def includes_children(record: Mapping[str, Any]) -> bool:
-    return named(INCLUDE_CHILDREN, to_boolean, record.get(INCLUDE_CHILDREN) or False)
+    sent = record.get(INCLUDE_CHILDREN)
+    return bool(sent) and named(INCLUDE_CHILDREN, to_boolean, sent)
 
 
 def apply_transition(visit: Visit, content: Content, record: Mapping[str, Any]) -> None:

@@ -42,7 +42,7 @@ def open_transitions(visit: Visit, item: Content | Brain) -> list[Transition]:
 
 def is_held_back(content: Content) -> bool:
     """Say whether an object is provisional or lies in one that is, and so keeps its state."""
-    return any(is_provisional(each) for each in lineage(content))
+    return any(map(is_provisional, lineage(content)))
 
 
 def transition(visit: Visit, content: Content, name: str, comment: str = "") -> None:
@@ -58,18 +58,17 @@ def transition(visit: Visit, content: Content, name: str, comment: str = "") -> 
             f"{shown(name)} is not possible, as {with_article(content.portal_type)} has no workflow"
         )
         raise Invalid(reason, "transition")
-    offered = {each.name: each for each in workflow.transitions_from(state)}
-    if name not in offered:
-        reason = (
-            f"{shown(name)} is not possible from {state}; there is {', '.join(offered) or 'none'}"
-        )
+    chosen = workflow.transitions.get(name)
+    if chosen is None or state not in chosen.sources:
+        offered = ", ".join(each.name for each in workflow.transitions_from(state))
+        reason = f"{shown(name)} is not possible from {state}; there is {offered or 'none'}"
         raise Invalid(reason, "transition")
-    visit.security.require(offered[name].permission, content, f"{name} this object")
-    details = {"transition": name, "old_state": state, "new_state": offered[name].target}
+    visit.security.require(chosen.permission, content, f"{name} this object")
+    details = {"transition": name, "old_state": state, "new_state": chosen.target}
     announce(visit, IBeforeTransition, content, **details)
-    content.workflow_state = (workflow.name, offered[name].target)
+    content.workflow_state = (workflow.name, chosen.target)
     touch(visit, content)
-    if _is_published(workflow, offered[name].target) and not _is_published(workflow, state):
+    if _is_published(workflow, chosen.target) and not _is_published(workflow, state):
         publication_date.set_if_empty(visit, content)
     recording.transition(visit, content, name, state, comment)
     announce(visit, IAfterTransition, content, **details)
