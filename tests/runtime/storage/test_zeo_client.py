@@ -1,5 +1,5 @@
 import time
-from contextlib import closing
+from contextlib import ExitStack, closing
 from urllib.parse import urlsplit
 
 import pytest
@@ -11,6 +11,8 @@ from ZODB.POSException import ConflictError, ReadOnlyError
 from ZODB.utils import p64
 
 from benchmarks.servers.storages import Zeo
+from objpub.cli.zeo import PrivateZeo
+from objpub.runtime.storage.storages import open_storage
 from objpub.runtime.storage.zeo_client import MemoryCache, ZeoClient
 
 
@@ -34,7 +36,7 @@ class Server:
         self.server.start()
 
     def open(self):
-        client = ZeoClient(self.address, cache=MemoryCache(), server_sync=True)
+        client = ZeoClient(self.address, cache=MemoryCache())
         self.databases.append(ZODB.DB(client))
         return self.databases[-1]
 
@@ -82,6 +84,60 @@ def test_ids_from_before_a_restart_are_neither_given_nor_committed(zeo):
         connection.root()["late"] = PersistentMapping(kept=True)
     with two.transaction() as connection:
         assert dict(connection.root()) == {"late": {"kept": True}}
+
+
+def test_a_client_beside_the_file_asks_the_server_only_for_news(tmp_path, monkeypatch):
+    def write(value):
+        with writer.transaction() as connection:
+            connection.root()["page"]["value"] = value
+
+    def read():
+        asked.clear()
+        with reader.transaction() as connection:
+            connection.cacheMinimize()
+            return connection.root()["page"]["value"]
+
+    def read_until_local(expected):
+        deadline = time.monotonic() + 20
+        while (read(), asked) != (expected, []):
+            assert read() == expected
+            assert time.monotonic() < deadline
+
+    def spy(name):
+        real = getattr(reader.storage._server, name)
+        return lambda *arguments: (asked.append(name), real(*arguments))[1]
+
+    with closing(ZODB.DB(open_storage("", tmp_path))) as first, first.transaction() as connection:
+        connection.root()["page"] = PersistentMapping(value="first")
+    with ExitStack() as stack:
+        server = PrivateZeo(tmp_path / "Data.fs")
+        stack.callback(server.stop)
+        reader, writer = (
+            stack.enter_context(closing(ZODB.DB(open_storage(server.uri, tmp_path)))) for _ in "ab"
+        )
+        asked = []
+        monkeypatch.setattr(reader.storage, "_call", spy("call"))
+        monkeypatch.setattr(reader.storage._server, "load_before", spy("load_before"))
+        read_until_local("first")
+        for number in range(50):
+            write("x" * 200 * number)
+            assert read() == "x" * 200 * number
+            assert "load_before" not in asked
+
+        # The reader hears of this commit late, and must wait for that.
+        reader.storage._server.loop.call_soon_threadsafe(time.sleep, 0.2)
+        write("late")
+        assert read() == "late"
+
+        with reader.transaction() as connection:
+            write("newer")
+            reader.storage.sync()
+            connection.cacheMinimize()
+            assert connection.root()["page"]["value"] == "late"
+
+        writer.pack()
+        write("packed")
+        read_until_local("packed")
 
 
 def test_an_id_that_is_needed_during_an_outage_fails_as_an_outage(zeo):

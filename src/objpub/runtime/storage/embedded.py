@@ -19,6 +19,7 @@ from ZODB.POSException import POSKeyError
 
 from objpub.runtime.storage.data_folder import ABANDONED_SECONDS, SOCKET, DatabaseFiles, sync
 from objpub.runtime.storage.group_commit import GroupCommitStorage
+from objpub.runtime.storage.record_file import RecordFile
 
 # The functions, by module and name, in which ZODB reads a record's bytes.
 RECORD_READERS = {
@@ -153,6 +154,10 @@ class EmbeddedSnapshot(FileStorage):
         # The writer may still be waiting for the sync of its last commits. Some media refuse this.
         with suppress(OSError):
             os.fsync(self._file.fileno())
+
+    def record_file(self) -> tuple[RecordFile, int]:
+        """Return a reader of the same file, which outlives this view, and the file's inode."""
+        return RecordFile(self._file, self._index), os.fstat(self._file.fileno()).st_ino
 
     def _blob_init(self, blob_dir: str, layout: str = "automatic") -> None:
         """Find the blobs, without creating the folders that only a writer needs."""

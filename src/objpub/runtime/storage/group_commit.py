@@ -5,7 +5,6 @@ It uses private parts of FileStorage, as `embedded` does, and writes the same fo
 
 import io
 import os
-import struct
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -13,15 +12,13 @@ from typing import Any
 
 from ZODB.FileStorage import FileStorage
 from ZODB.FileStorage.FileStorage import TempFormatter
-from ZODB.FileStorage.format import TRANS_HDR
 from ZODB.POSException import StorageTransactionError
 from ZODB.utils import p64
 
-from objpub.runtime.storage.record_file import RECORD_HEADER, RecordFile
+from objpub.runtime.storage.record_file import RECORD_HEADER, TRANSACTION_HEADER, RecordFile
 from objpub.runtime.storage.sync_queue import SyncFailed, SyncQueue, UnsyncedCommit
 from objpub.settings import MEBIBYTE
 
-TRANSACTION_HEADER = struct.Struct(TRANS_HDR)
 # Where a transaction's header has its status, and the status of one that is not committed.
 _STATUS_OFFSET = 16
 _UNCOMMITTED = b"c"
@@ -128,7 +125,8 @@ class GroupCommitStorage(FileStorage):
     def _initIndex(self, index: Any, tindex: Any) -> None:
         """Open the file for quick reads. ZODB calls this at the start, and after a pack."""
         super()._initIndex(index, tindex)
-        self._records = RecordFile(self._file_name, index)
+        with Path(self._file_name).open("rb") as file:
+            self._records = RecordFile(file, index)
 
     def _save_index(self) -> None:
         """Save the index, which must not know of more than the disk holds."""

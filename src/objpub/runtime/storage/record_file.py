@@ -3,11 +3,12 @@
 import os
 import struct
 import weakref
-from typing import Any
+from typing import IO, Any
 
-from ZODB.FileStorage.format import DATA_HDR, DATA_HDR_LEN
+from ZODB.FileStorage.format import DATA_HDR, DATA_HDR_LEN, TRANS_HDR
 
 RECORD_HEADER = struct.Struct(DATA_HDR)
+TRANSACTION_HEADER = struct.Struct(TRANS_HDR)
 # Most records are shorter, and come with their header.
 _FIRST_READ_BYTES = 4096
 # A length beyond this may be damage, which is left to ZODB.
@@ -20,12 +21,12 @@ class RecordFile:
     Its methods answer only the plain case, and return None where ZODB's own code must look.
     """
 
-    def __init__(self, path: str, index: Any) -> None:
+    def __init__(self, file: IO[bytes], index: Any) -> None:
         self.index = index
         self.descriptor: int | None = None
         # Windows has no such call, and cannot rename a file that is open.
         if hasattr(os, "pread"):
-            self.descriptor = os.open(path, os.O_RDONLY)
+            self.descriptor = os.dup(file.fileno())
             # Not before the last reader has let go, as the number could come to mean another file.
             weakref.finalize(self, os.close, self.descriptor)
 

@@ -107,20 +107,22 @@ def _zeo(uri: str, folder: Path, read_only: bool) -> Any:
 
     parts = urlsplit(uri)
     socket = Path(unquote(parts.path))
-    blobs: dict[str, Any] = {
+    options: dict[str, Any] = {
         "blob_dir": str(folder / _BLOB_CACHE),
         "blob_cache_size": _BLOB_CACHE_BYTES,
     }
     if not parts.hostname and socket.name == SOCKET and socket.with_name(BLOBS).is_dir():
-        blobs = {"blob_dir": str(socket.with_name(BLOBS)), "shared_blob_dir": True}
+        options = {
+            "blob_dir": str(socket.with_name(BLOBS)),
+            "shared_blob_dir": True,
+            "server_folder": socket.parent,
+        }
     return ZeoClient(
         (parts.hostname, parts.port) if parts.hostname else str(socket.resolve()),
         read_only=read_only,
         cache=MemoryCache(),
-        # Each transaction first asks the server, and so sees all that others have committed.
-        server_sync=True,
         wait_timeout=_WAIT_SECONDS,
-        **blobs,
+        **options,
     )
 
 

@@ -73,7 +73,11 @@ class Watchdog:
 
     def _can_read(self) -> bool:
         try:
-            with self.watching(), system_visit(self._get_app()):
+            app = self._get_app()
+            with self.watching(), system_visit(app):
+                # A read may not need the ZEO server, but a write does.
+                if ping := getattr(app.database.storage, "ping", None):
+                    ping()
                 return True
         except Exception as error:
             log.error("The database is not ready: %r", error, exc_info=not known_fault(error))

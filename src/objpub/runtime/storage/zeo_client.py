@@ -8,6 +8,7 @@ import io
 import threading
 from collections import deque
 from contextlib import suppress
+from pathlib import Path
 from typing import IO, Any
 
 from ZEO.cache import ZEC_HEADER_SIZE, ClientCache
@@ -15,6 +16,7 @@ from ZEO.ClientStorage import ClientStorage
 from ZODB.POSException import ConflictError, ReadOnlyError
 from ZODB.utils import z64
 
+from objpub.runtime.storage.followed_file import FollowedFile
 from objpub.runtime.storage.storage_servers import ZeoServer
 from objpub.settings import MEBIBYTE
 
@@ -25,7 +27,10 @@ class ZeoClient(ClientStorage):
     A restarted server knows only the ids that were committed, and hands the others out again.
     """
 
-    def __init__(self, address: Any, *arguments: Any, **options: Any) -> None:
+    def __init__(self, address: Any, *, server_folder: Path | None = None, **options: Any) -> None:
+        """Connect. `server_folder` is where a server on this host has its database file."""
+        self._server_folder = server_folder
+        self._followed: FollowedFile | None = None
         self.storage_server = ZeoServer(address, self._abort_connection)
         self._oid_lock = threading.Lock()
         self._spare_oids: deque[bytes] = deque()
@@ -34,7 +39,28 @@ class ZeoClient(ClientStorage):
         self._last_oid = z64
         self._last_stale_oid = z64
         self._has_stale_oid = False
-        super().__init__(address, *arguments, **options)
+        super().__init__(address, **options)
+
+    def sync(self) -> None:
+        """Learn of every commit that any process has been answered for."""
+        followed = self._followed
+        if not (followed and followed.has_no_news(self.lastTransaction())):
+            # The server's answer comes after the invalidations that it has sent.
+            self.ping()
+
+    def loadBefore(self, oid: bytes, tid: bytes) -> Any:
+        followed = self._followed
+        record = followed and followed.load(oid, tid, self.lastTransaction())
+        return record or super().loadBefore(oid, tid)
+
+    def close(self) -> None:
+        super().close()
+        self._stop_following()
+
+    def _stop_following(self) -> None:
+        if followed := self._followed:
+            self._followed = None
+            followed.close()
 
     def _abort_connection(self) -> None:
         """Fail the calls that wait for the server. The client then connects again."""
@@ -49,6 +75,8 @@ class ZeoClient(ClientStorage):
             client.loop.call_soon_threadsafe(abort)
 
     def notify_disconnected(self) -> None:
+        # The server may come back with a file that is cut off, or restored.
+        self._stop_following()
         with self._oid_lock:
             self._spare_oids.clear()
             self._disconnections += 1
@@ -59,6 +87,8 @@ class ZeoClient(ClientStorage):
         # The ids of packed objects are handed out again too, and no invalidation says so.
         self._cache.clear()
         super().notify_connected(conn, info)
+        if self._server_folder:
+            self._followed = FollowedFile(self._server_folder / Path(info["name"]).name)
 
     def new_oid(self) -> bytes:
         # isReadOnly() is also true while there is no connection, which is an outage.
