@@ -1,5 +1,6 @@
 """The default IBatch."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,7 @@ from objpub.interfaces import IBatch, IPage
 
 # The offset is replaced, and a password must not travel on in a link.
 _DROPPED = frozenset({"b_start", "__ac_name", "__ac_password", "access_token", "api_token"})
+_NEEDS_QUOTING = re.compile(r"[^A-Za-z0-9_.~/:,-]").search
 
 
 @implementer(IPage)
@@ -27,6 +29,8 @@ class Page:
 @implementer(IBatch)
 class Batch:
     """The default IBatch, which describes a page and links to its neighbours."""
+
+    _url_before_start: str | None = None
 
     def __init__(self, page: Page) -> None:
         self.page = page
@@ -57,6 +61,16 @@ class Batch:
         return self.url_from(max(min(self.page.start - self.page.size, last_page), 0))
 
     def url_from(self, start: int) -> str:
-        request = current_request()
-        pairs = [pair for pair in request.query.pairs if pair[0].partition(":")[0] not in _DROPPED]
-        return f"{request.path_url}?{urlencode([*pairs, ('b_start', start)], safe='/:,')}"
+        if self._url_before_start is None:
+            self._url_before_start = _url_before_start()
+        return f"{self._url_before_start}{start}"
+
+
+def _url_before_start() -> str:
+    """Return the request's URL, with an empty `b_start` at its end."""
+    request = current_request()
+    pairs = [pair for pair in request.query.pairs if pair[0].partition(":")[0] not in _DROPPED]
+    pairs.append(("b_start", ""))
+    if _NEEDS_QUOTING("".join(map("".join, pairs))):
+        return f"{request.path_url}?{urlencode(pairs, safe='/:,')}"
+    return f"{request.path_url}?{'&'.join(map('='.join, pairs))}"

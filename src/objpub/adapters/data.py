@@ -3,18 +3,20 @@
 from collections.abc import Iterable
 from typing import Any
 
-from zope.interface import implementer
+from zope.interface import implementer, providedBy
 
 from objpub.adapters.conversion import holds_upload, is_empty
-from objpub.adapters.fields import FieldManager
 from objpub.adapters.files import FileManager, file_json
+from objpub.adapters.links import default_manager
 from objpub.catalog.brains import Brain
 from objpub.content.extras import PREVIEW_LINK
 from objpub.content.fields import File
 from objpub.content.files import StoredFile
-from objpub.content.jsonvalues import to_json
+from objpub.content.jsonvalues import NATIVE, to_json
 from objpub.content.objects import Content
-from objpub.interfaces import IDataManager
+from objpub.content.types import ContentType
+from objpub.interfaces import IDataManager, IFieldManager
+from objpub.runtime.link_fields import link_mappers
 from objpub.runtime.visit import Visit, current_visit
 from objpub.security.roles import EDIT
 
@@ -77,19 +79,32 @@ class DataManager:
         # A copy, as the object may become a ghost while a manager works.
         stored = vars(content).copy()
         fields = self._type.fields
-        defaults = self._type.defaults
+        plain = _plain_fields(self._visit, self._type)
         values = {}
         for name in readable:
-            manager: Any = self._managers[name] if name in fields else None
-            if type(manager) is FieldManager:
-                # Most fields have this manager, which would only read the attribute.
-                value = stored.get(name, defaults[name])
-                values[name] = value if value is None or type(value) is str else to_json(value)
-            elif hasattr(manager, "json_data"):
+            if name in plain:
+                value = stored.get(name, plain[name])
+                values[name] = value if type(value) in NATIVE else to_json(value)
+            elif name in fields and hasattr(manager := self._managers[name], "json_data"):
                 values[name] = manager.json_data(content)
             else:
                 values[name] = self.json_data(name)
         return values
+
+
+def _plain_fields(visit: Visit, content_type: ContentType) -> dict[str, Any]:
+    """Return the default of each field whose manager would only read the attribute."""
+    key = (_plain_fields, content_type.name)
+    if (plain := visit.model.memo.get(key)) is None:
+        lookup = visit.app.registry.adapters.lookup
+        plain = {
+            name: content_type.defaults[name]
+            for name, field in content_type.fields.items()
+            if lookup((providedBy(field),), IFieldManager) is default_manager
+            and name not in link_mappers(visit, content_type)
+        }
+        visit.model.memo[key] = plain
+    return plain
 
 
 class _ImportedFileManager(FileManager):
@@ -121,8 +136,9 @@ class ReadableFields:
         self._manager = manager
         extras = content_type.extra_fields
         # The default data manager keeps values as attributes, which spares asking for each.
-        maybe_set = extras.keys() & vars(content) if type(manager) is DataManager else extras
-        maybe_set = {*maybe_set} - {PREVIEW_LINK}
+        maybe_set = extras.keys() & (vars(content) if type(manager) is DataManager else extras)
+        maybe_set.discard(PREVIEW_LINK)
+        imported = content.imported_fields
         # A relation is no attribute, and counts only if the user may see its target.
         is_linked = (
             PREVIEW_LINK in extras
@@ -130,12 +146,12 @@ class ReadableFields:
             and json_value(manager, PREVIEW_LINK) is not None
         )
         self.names = content_type.main_fields
-        if maybe_set or is_linked or content.imported_fields:
+        if maybe_set or is_linked or imported:
             used = {n: extras[n] for n in sorted(maybe_set) if _is_set(manager.get(n))}
             if is_linked:
                 used[PREVIEW_LINK] = extras[PREVIEW_LINK]
-            self.names = self.names | used | content.imported_fields
-        if content_type.read_permissions or content.imported_fields:
+            self.names = self.names | used | imported
+        if content_type.read_permissions or imported:
             self.names = {n: each for n, each in self.names.items() if may_read(visit, content, n)}
 
     def get(self, name: str | None, default: Any = None) -> Any:

@@ -16,13 +16,15 @@ from objpub.runtime.link_fields import link_columns
 from objpub.runtime.visit import Visit, current_visit
 
 # Clients of Plone read these keys on every object.
-_NO_COMMENTS = {
+NO_COMMENTS = {
     "author_name": "",
     "commentators": (),
     "in_response_to": "",
     "last_comment_date": None,
     "total_comments": 0,
 }
+# The keys that a summary has after its columns.
+ADDED_KEYS = (*NO_COMMENTS, "path", "url", "api_url", "parent_uid", "parent_id", "parent_url")
 
 
 @implementer(IInfo)
@@ -74,7 +76,7 @@ def _summary(visit: Visit, item: Content | Brain) -> dict[str, Any]:
     links = visit.links
     path = brain.path
     row = brain.column_values
-    data = row | _NO_COMMENTS
+    data = row | NO_COMMENTS
     data |= comment_keys(visit, brain.docid)
     for name, mapper in link_columns(visit, brain.type_info).items():
         if row.get(name):

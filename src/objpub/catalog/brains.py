@@ -16,6 +16,15 @@ from objpub.content.types import Types
 
 _CHUNK = 500
 _NO_DETAILS: Mapping[str, Any] = MappingProxyType({})
+# What Plone's brains call some of the columns.
+_PLONE_COLUMNS = {
+    "Creator": "author",
+    "Description": "description",
+    "Subject": "tags",
+    "Title": "title",
+    "UID": "uid",
+    "getId": "id",
+}
 
 # Given documents, a start and a stop, it returns the docids of that page.
 Order = Callable[[BitMap, int, int], list[int]]
@@ -66,6 +75,8 @@ class Brain:
         if name.startswith("_"):
             raise AttributeError(name)
         if name not in self.column_values:
+            if name in _PLONE_COLUMNS and name not in self.type_info.fields:
+                return self.column_values[_PLONE_COLUMNS[name]]
             return getattr(self.getObject(), name)
         value = self.column_values[name]
         field = self.type_info.fields.get(name)
@@ -154,8 +165,10 @@ class Results(Sequence[Brain]):
             brain.matched_occurrence = self.occurrences.get(brain.docid)
         return brains
 
-    def docids(self) -> list[int]:
-        return self._order(self._docs, 0, self._count)
+    def docids(self, part: slice = slice(None)) -> list[int]:
+        """Return the docids of all the results or of a run of them, in order."""
+        start, stop, _ = part.indices(self._count)
+        return self._order(self._docs, start, stop)
 
     def __iter__(self) -> Iterator[Brain]:
         for start in range(0, self._count, _CHUNK):

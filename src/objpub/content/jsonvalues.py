@@ -7,14 +7,15 @@ from typing import Any
 
 from objpub.parsing.dates import iso
 
-_NATIVE = frozenset({str, int, float, bool, type(None)})
+# The types that are JSON values as they are.
+NATIVE = frozenset({str, int, float, bool, type(None)})
 
 
 def to_json(value: Any) -> Any:
-    if type(value) in _NATIVE:
+    if type(value) in NATIVE:
         return value
     if isinstance(value, (list, tuple)):
-        return [each if type(each) in _NATIVE else to_json(each) for each in value] if value else []
+        return [each if type(each) in NATIVE else to_json(each) for each in value] if value else []
     if isinstance(value, datetime):
         return iso(value)
     if isinstance(value, date | time):

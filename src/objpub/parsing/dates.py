@@ -5,6 +5,7 @@ from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
+import orjson
 from dateutil import parser
 
 from objpub.errors import shown
@@ -91,6 +92,9 @@ def named_zone(value: object) -> str | None:
 
 
 def iso(moment: datetime) -> str:
+    if type(moment) is datetime and moment.tzinfo is UTC:
+        # Most dates are like this, and orjson takes a quarter of the time.
+        return orjson.dumps(moment, option=orjson.OPT_OMIT_MICROSECONDS).decode()[1:-1]
     return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).isoformat("T", "seconds")
 
 

@@ -31,7 +31,7 @@ VERBS = {"POST": "create", "PUT": "update", "PATCH": "update", "DELETE": "delete
 def search(context: Any, request: Request) -> dict[str, Any]:
     """Search content of every type."""
     link_to_search(request)
-    return reading.get_batched(request, None, None, None)
+    return reading.listing(request)
 
 
 @route("/get", "plone.jsonapi.routes.get_record")
@@ -51,9 +51,10 @@ def get(context: Any, request: Request, resource: str, uid: str | None = None) -
     if uid is None and lookup.is_uid(resource):
         return get_record(context, request, resource)
     portal_type = reading.type_of_resource(request.visit, resource).name
+    if uid is None:
+        return reading.listing(request, portal_type)
     batch = reading.get_batched(request, portal_type, uid, None)
-    if uid is not None:
-        conditional.tag(request, reading.one(request, uid).docid, batch["items"])
+    conditional.tag(request, reading.one(request, uid).docid, batch["items"])
     return batch
 
 

@@ -9,11 +9,13 @@ from objpub.content.types import ContentType
 from objpub.errors import NotFound, shown
 from objpub.interfaces import ICatalogQuery
 from objpub.publishing.request import Request
+from objpub.publishing.routing import families_of
 from objpub.routes.plone.paging import DEFAULT_LIMIT
 from objpub.routes.plone.search_extras import batched_results
 from objpub.routes.plone.serializers import Items
 from objpub.routes.plone.trimming import wanted_fields
 from objpub.runtime import lookup
+from objpub.runtime.links import PLONE_FAMILY
 from objpub.runtime.visit import Visit
 from objpub.services.content import search as searching
 
@@ -52,6 +54,16 @@ def get_batched(
 ) -> dict[str, Any]:
     items = Items(request, complete=uid is not None, endpoint=endpoint)
     return batched_results(request, _found(request, portal_type, uid, kw), items)
+
+
+def listing(request: Request, portal_type: str | None = None) -> dict[str, Any]:
+    """Return a route's page of search results. Unlike `get_batched`, it may hold encoded JSON."""
+    items = Items(request, complete=False)
+    found = _found(request, portal_type, None, {})
+    # An add-on's provider may look into the items.
+    provider = families_of(request).by_name[PLONE_FAMILY].provider
+    is_ours = type(provider).__module__ == "objpub.routes.plone.provider"
+    return batched_results(request, found, items, render_docids=items.encoded if is_ours else None)
 
 
 def one(request: Request, uid: str) -> Content | Brain:

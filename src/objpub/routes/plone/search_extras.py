@@ -22,13 +22,15 @@ def batched_results(
     results: Sequence[Any],
     render: _Render,
     default_limit: int = paging.DEFAULT_LIMIT,
+    render_docids: Callable[[list[int]], Any] | None = None,
 ) -> dict[str, Any]:
     """Return a page of content, with the facets and passages that the request asks for."""
     if request.query.flag("highlight"):
         if paging.page_size(request, default_limit) > MOST_PASSAGES:
             raise Invalid(f"takes a `limit` of at most {MOST_PASSAGES}", "highlight")
         render = _with_passages(request, render)
-    batch = paging.batched(request, results, render, default_limit)
+        render_docids = None
+    batch = paging.batched(request, results, render, default_limit, render_docids)
     if names := request.query.words("facets"):
         batch["facets"] = _facets_json(request, results, names)
     return batch

@@ -1,18 +1,22 @@
 """Objects and brains as the items of an answer."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 from urllib.parse import urlencode
+
+import orjson
 
 from objpub.adapters.info import describe
 from objpub.catalog.brains import Brain
 from objpub.catalog.definitions import POSITION
 from objpub.content.objects import Content
 from objpub.content.schemas import ICollection
+from objpub.publishing.provider import json_bytes
 from objpub.publishing.request import Request
 from objpub.publishing.routing import url_for
 from objpub.routes.plone import paging
+from objpub.routes.plone.encoded_summaries import EncodedSummaries
 from objpub.routes.plone.sharing import sharing_json
 from objpub.routes.plone.trimming import wanted_fields
 from objpub.runtime.links import PLONE_FAMILY
@@ -59,6 +63,31 @@ class Items:
         ]:
             items += self._visit.budget.add_item(page)
         return items
+
+    def encoded(self, docids: list[int]) -> Any:
+        """Return the items of some documents, already as JSON unless `fields` has to trim them."""
+        visit = self._visit
+        if self._fields or self._children or (self._workflow and not self._complete):
+            return self(visit.catalog.brains.page(docids))
+        encode = self._encoded_objects if self._complete else self._encoded_summaries
+        return orjson.Fragment(b"[%b]" % b",".join(encode(docids)))
+
+    def _encoded_summaries(self, docids: list[int]) -> Iterator[bytes]:
+        summaries = EncodedSummaries(self._visit)
+        for start in range(0, len(docids), _COUNTED_AT_ONCE):
+            yield self._counted(summaries.encode(docids[start : start + _COUNTED_AT_ONCE]))
+
+    def _encoded_objects(self, docids: list[int]) -> Iterator[bytes]:
+        objects = self._visit.repository.objects
+        budget = self._visit.budget
+        for docid in docids:
+            data = self._uncounted(objects[docid], True)
+            yield self._counted(json_bytes(data, budget.has_long_texts))
+
+    def _counted(self, encoded: bytes) -> bytes:
+        self._visit.budget.add_bytes(len(encoded))
+        self._visit.connection.cacheGC()
+        return encoded
 
     def one(self, found: Content | Brain) -> dict[str, Any]:
         data = self._without_children(found, self._complete)

@@ -1,0 +1,107 @@
+"""Listings that are encoded straight from the catalog's rows, and the adapters that they obey."""
+
+import pytest
+from restapi_client import Rest
+from site_copies import prefer
+
+from objpub import api
+from objpub.adapters import Batch, Info
+from objpub.publishing.routing import families_of
+from objpub.routes.plone import encoded_summaries
+from objpub.routes.plone.provider import PloneProvider
+
+SEARCH = "@@API/plone/api/1.0/search"
+PLACES = [
+    f"/Plone/{SEARCH}",
+    f"/VirtualHostBase/https/example.org/Plone/VirtualHostRoot/{SEARCH}",
+    f"/VirtualHostBase/https/example.org/Plone/folder/inner/VirtualHostRoot/_vh_a/{SEARCH}",
+]
+QUERIES = ["limit=100", "limit=3&b_start=2", "b_start=90", "complete=yes", "q=heron&facets=Subject"]
+
+
+class NewsInfo(Info):
+    def to_dict(self):
+        return super().to_dict() | {"title": self.context.title.upper()}
+
+
+class ReversedBatch(Batch):
+    def get_batch(self):
+        return list(super().get_batch())[::-1]
+
+
+class CopyingProvider(PloneProvider):
+    """An add-on's provider, which needs the items as dicts."""
+
+    def envelope(self, request, result):
+        return super().envelope(request, result | {"items": [{**i} for i in result["items"]]})
+
+
+def nested(content):
+    return {"+": {"^": 1}, "^": 2, "text": ',"^":3}'}
+
+
+NEWS_INFO = f'<adapter for="objpub.schemas.INewsItem" factory="{__name__}.NewsInfo" />'
+
+
+def answers(site):
+    bodies = [site.admin.http.get(f"{place}?{query}").body for place in PLACES for query in QUERIES]
+    return [body.rpartition(b'"_runtime"')[0] for body in bodies]
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        "",
+        f'<objpub:column name="nested" value="{__name__}.nested" />',
+        '<objpub:column name="total_comments" attribute="id" />',
+        '<objpub:column name="event_url" />',
+    ],
+)
+def test_they_have_the_bytes_that_iinfo_leads_to(objpub_start, monkeypatch, column):
+    site = objpub_start(NEWS_INFO + column)
+    admin = site.admin
+    prefer(site, globally_enabled=True, discussion_types=["Document"])
+    folder = admin.create("folder", id="folder")
+    inner = admin.create("folder", folder, id="inner", title='A "heron" \\ é')
+    spaced = admin.create("folder", inner, id="é b")
+    page = admin.create("document", id="page", text=f'<a href="{spaced["url"]}">heron</a>')
+    admin.create("document", spaced, id="a.b-c_d", subjects=['+":', ',"^":'], nav_title="Short")
+    admin.create("newsitem", inner, title="News")
+    admin.create("event", inner, event_url=page["url"])
+    Rest(admin).post("/page/@comments", {"text": "Hello"}, 204)
+
+    described = []
+    describe = encoded_summaries.describe
+    monkeypatch.setattr(
+        encoded_summaries,
+        "describe",
+        lambda visit, brain: described.append(brain.id) or describe(visit, brain),
+    )
+    items = {each["id"]: each for each in admin.get("search")["items"]}
+    assert items["news"]["title"] == "NEWS" and items["page"]["total_comments"] == 1
+    assert ("a.b-c_d" in described) == ("total_comments" in column)
+
+    encoded = answers(site)
+    provider = families_of(site.wsgi).by_name["plone"].provider
+    monkeypatch.setattr(provider, "__class__", CopyingProvider)
+    assert encoded == answers(site)
+
+
+def test_an_addons_batch_chooses_the_items(objpub_start):
+    admin = objpub_start(
+        f'<adapter for="objpub.interfaces.IPage" factory="{__name__}.ReversedBatch" />'
+    ).admin
+    for name in "ab":
+        admin.create("document", id=name)
+    assert [each["id"] for each in admin.get("document", sort_on="id")["items"]] == ["b", "a"]
+
+
+def test_a_brain_has_plones_names_for_its_columns(site, admin):
+    page = admin.create("document", id="page", title="T", description="D", subjects=["s"])
+    with site.transaction():
+        brain = api.get_brain(api.get_object_by_uid(page["uid"]))
+        content = brain.getObject()
+        content._p_deactivate()
+        assert (brain.Title, brain.Description, brain.Subject) == ("T", "D", ["s"])
+        assert (brain.UID, brain.getId, brain.Creator) == (page["uid"], "page", "admin")
+        assert content._p_changed is None
