@@ -59,11 +59,10 @@ class Content(Persistent):
     imported_fields: dict[str, Any] = {}  # noqa: RUF012
 
     def __init__(self, portal_type: str, name: str, uid: str, docid: int) -> None:
-        self.portal_type = portal_type
-        self.__name__ = name
-        self.uid = uid
-        self.docid = docid
-        self.created = self.modified = datetime.now(UTC)
+        now = datetime.now(UTC)
+        vars(self).update(
+            portal_type=portal_type, __name__=name, uid=uid, docid=docid, created=now, modified=now
+        )
 
     @property
     def id(self) -> str:
@@ -121,11 +120,14 @@ class Content(Persistent):
         return self.field_value(name)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if isinstance(watcher := watcher_of(self.__dict__.get(name)), _AttributeWatcher):
-            watcher.note_assignment(self, name, value)
-        super().__setattr__(name, value)
-        if not name.startswith("_") and self._p_jar is not None:
-            self._p_jar.unindexed[self.docid] = self
+        old = self.__dict__.get(name)
+        if type(old) in CONTAINERS and name not in _UNTRACKED:
+            watcher = watcher_of(old)
+            if isinstance(watcher, _AttributeWatcher):
+                watcher.note_assignment(self, name, value)
+        Persistent.__setattr__(self, name, value)
+        if name[:1] != "_" and (jar := self._p_jar) is not None:
+            jar.unindexed[self.docid] = self
 
     def __getitem__(self, name: str) -> "Content":
         if self._children is None or (stored := self._children.stored_name(name)) is None:
