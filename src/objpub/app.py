@@ -17,6 +17,7 @@ from objpub.publishing import mounts, security_policy
 from objpub.publishing.dispatch import mounted_view
 from objpub.publishing.openapi import openapi_route
 from objpub.publishing.provider import RouteProvider
+from objpub.publishing.registry import Registry
 from objpub.publishing.request import Request
 from objpub.publishing.routing import ROOT_FAMILY, Families, Family
 from objpub.publishing.traversal import Root
@@ -75,10 +76,9 @@ def make_app(
     but to a layer over its storage that is dropped when the database is closed.
     """
     settings = Settings.read(raw_settings, here)
-    config = Configurator(
-        settings=dict(raw_settings), root_factory=Root, request_factory=Request, introspection=False
-    )
-    registry = config.registry
+    registry = Registry("objpub")
+    config = Configurator(registry, introspection=False)
+    config.setup_registry(settings=dict(raw_settings), root_factory=Root, request_factory=Request)
     security_policy.install(config)
     declarations = _load_zcml(config, settings)
     registry.objpub_families = _families(registry, declarations)
@@ -86,6 +86,7 @@ def make_app(
     for tween in _TWEENS:
         config.add_tween(f"objpub.publishing.{tween}")
     router = config.make_wsgi_app()
+    registry.note_request_listeners()
     types = Types(declarations.types)
     for family in registry.objpub_families.by_name.values():
         if isinstance(family.provider, RouteProvider):

@@ -83,3 +83,12 @@ def test_no_shared_cache_may_keep_an_answer(admin):
     for url in (*urls, "search", "/Plone/@@API/bedita/v1/objects", "/Plone/@@API/photon/users"):
         headers = admin.http.get(admin.url(url), status="*").headers
         assert headers["Cache-Control"] == "private, no-cache", url
+
+
+def test_a_tag_has_the_same_state_whether_or_not_its_object_is_loaded(admin, anonymous, page):
+    admin.update(page, sharing=shared("Reviewers", "Editor"))
+    for client in (admin, anonymous):
+        loaded = etag(client, page["uid"])
+        client.http.app.registry.objpub.database.cacheMinimize()
+        indexed = etag(client, page["uid"], fields="title")
+        assert loaded.split(".")[:2] == indexed.split(".")[:2]

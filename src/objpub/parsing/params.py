@@ -17,6 +17,9 @@ _SUFFIXES = frozenset({
 def parse_pairs(text: str, encoding: str = "utf-8") -> list[tuple[str, str]]:
     if text.count("&") >= MOST_PARAMETERS:
         raise ValueError(f"has more than the limit of {MOST_PARAMETERS} parameters")
+    if "%" not in text:
+        # Each is cut at its first `=`, as `parse_qsl` does, which takes three times as long.
+        return [pair.partition("=")[::2] for pair in text.replace("+", " ").split("&") if pair]
     try:
         return parse_qsl(text, keep_blank_values=True, encoding=encoding, errors="strict")
     except UnicodeDecodeError:
@@ -44,7 +47,8 @@ class Params:
         self._values: dict[str, list[str]] = {}
         for key, value in pairs:
             if value.strip():
-                self._values.setdefault(without_suffixes(key), []).append(value)
+                name = without_suffixes(key) if ":" in key else key
+                self._values.setdefault(name, []).append(value)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._values)
@@ -54,17 +58,17 @@ class Params:
 
     def get(self, name: str) -> str | None:
         values = self._values.get(name)
-        if values and len(set(values)) > 1:
+        if values is None:
+            return None
+        if len(values) > 1 and len(set(values)) > 1:
             raise Invalid("is given more than once, with different values", name)
-        return values[0] if values else None
+        return values[0]
 
     def flag(self, name: str, default: bool = False) -> bool:
-        value = self.get(name)
-        return default if value is None else named(name, to_boolean, value)
+        return named(name, to_boolean, self.get(name)) if name in self._values else default
 
     def positive(self, name: str, default: int) -> int:
-        value = self.get(name)
-        return default if value is None else named(name, to_positive_integer, value)
+        return named(name, to_positive_integer, self.get(name)) if name in self._values else default
 
     def words(self, name: str) -> list[str]:
         """Return a parameter's items, whether it is given with commas, repeated, or both."""
@@ -72,5 +76,4 @@ class Params:
         return [word for value in values for word in to_words(value)]
 
     def integer(self, name: str, default: int) -> int:
-        value = self.get(name)
-        return default if value is None else named(name, to_integer, value)
+        return named(name, to_integer, self.get(name)) if name in self._values else default

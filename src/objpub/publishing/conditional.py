@@ -6,12 +6,15 @@ compares only the state, so a tag from any view of an object guards a write thro
 
 import hashlib
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from datetime import UTC
+from functools import partial
 from typing import Any
 
 from pyramid.response import Response
 
+from objpub.catalog import kinds
+from objpub.content.objects import Content
 from objpub.errors import PreconditionFailed
 from objpub.publishing.file_responses import FileResponse
 from objpub.publishing.provider import json_bytes
@@ -25,15 +28,20 @@ _STALE = "The object has changed since you fetched it, so nothing was saved (If-
 
 
 def tag(request: Request, docid: int, answer: Any) -> None:
-    digest = _digest(json_bytes(answer, request.visit.budget.has_long_texts))
-    etag = f"{docid}.{_state(request.visit, docid)}.{digest}"
-    request.response.headers["ETag"] = f'"{etag}"'
+    """Give the request's response the ETag of an object, as `answer` shows it."""
+    visit = request.visit
+    content = visit.repository.objects[docid]
+    is_loaded = content._p_changed is not None
+    state = _state_of(visit, content) if is_loaded else _indexed_state(visit, docid)
+    digest = _digest(json_bytes(answer, visit.budget.has_long_texts))
+    request.answer_tag = f'"{docid}.{state}.{digest}"'
 
 
 def unless_unchanged(request: Request, response: Response) -> Response:
     """Answer 304 if If-None-Match has the response's tag. Files have their own conditions."""
-    is_file = isinstance(response, FileResponse)
-    if "HTTP_IF_NONE_MATCH" not in request.environ or response.conditional_response or is_file:
+    if "HTTP_IF_NONE_MATCH" not in request.environ:
+        return response
+    if response.conditional_response or isinstance(response, FileResponse):
         return response
     if response.etag is None or response.etag not in request.if_none_match:
         return response
@@ -41,26 +49,25 @@ def unless_unchanged(request: Request, response: Response) -> Response:
     return Response(status=304, headerlist=[h for h in response.headerlist if h[0] in kept])
 
 
-@contextmanager
-def guarded_write(request: Request) -> Iterator[None]:
-    """Check If-Match around a write.
+def guarded_write(request: Request, write: Callable[[], Response]) -> Callable[[], Response]:
+    """Wrap a write in the check of If-Match.
 
-    Use it within the write's transaction, so that nothing can come between the check and the
+    Call it within the write's transaction, so that nothing can come between the check and the
     commit.
     """
     header = request.environ.get("HTTP_IF_MATCH", "*").strip()
-    visit = request.visit
-    if header == "*":
-        yield
-        return
+    return write if header == "*" else partial(_write_if_matching, request.visit, header, write)
+
+
+def _write_if_matching(visit: Visit, header: str, write: Callable[[], Response]) -> Response:
     viewable = visit.security.permitted(VIEW)
     sent = [(int(docid), state) for docid, state in _TAG.findall(header) if int(docid) < 2**31]
     current = {
-        docid for docid, state in sent if docid in viewable and state == _state(visit, docid)
+        docid for docid, state in sent if docid in viewable and _has_state(visit, docid, state)
     }
     if not current:
         raise PreconditionFailed(_STALE)
-    yield
+    response = write()
     paths = visit.catalog.indexes.paths
     changes = visit.catalog.journal.changes
     changed = changes.updated - changes.added
@@ -73,10 +80,31 @@ def guarded_write(request: Request) -> Iterator[None]:
     guarded = current.intersection(changed) or current.intersection(map(paths.value_of, rearranged))
     if changed and not guarded:
         raise PreconditionFailed("If-Match has the ETag of another object, so nothing was saved")
+    return response
 
 
-def _state(visit: Visit, docid: int) -> str:
-    """Return the state part of an ETag. It comes from the catalog alone, and loads no object."""
+def _has_state(visit: Visit, docid: int, state: str) -> bool:
+    if state == _indexed_state(visit, docid):
+        return True
+    # The two differ only where an add-on has its own index `modified`.
+    return state == _state_of(visit, visit.repository.objects[docid])
+
+
+def _state_of(visit: Visit, content: Content) -> str:
+    """Return the state part of an ETag from an object, which loads no index."""
+    sharing: Any = False
+    if visit.security.user is not None and visit.security.can(SHARE, content):
+        grants = sorted((who, role) for who, roles in content.local_roles.items() for role in roles)
+        sharing = [tuple(grants), content.inherits_roles]
+    modified = kinds.DATE.to_key(content.modified, UTC)
+    # The answer has needed the catalog's row, and has not needed the object's folders.
+    path = visit.catalog.brains.brain(content.docid).path
+    parts = modified, path, content.workflow_state or (), sharing
+    return _digest(repr(parts).encode())
+
+
+def _indexed_state(visit: Visit, docid: int) -> str:
+    """Return the same from the indexes, which loads no object."""
     catalog = visit.catalog.indexes
     brain = visit.catalog.brains.brain(docid)
     state, *sharing = catalog.access.value_of(docid)

@@ -24,6 +24,10 @@ def authenticate(request: Request) -> str | None:
 
     A wrong password or token is an error. A cookie that has run out is simply anonymous.
     """
+    environ = request.environ
+    has_header = "HTTP_AUTHORIZATION" in environ or "HTTP_COOKIE" in environ
+    if not has_header and "_token" not in environ.get("QUERY_STRING", ""):
+        return None
     if token := bearer_token(request):
         return user_of_token(request.visit, token).name
     if basic := basic_credentials(request):
@@ -93,7 +97,7 @@ def require_own_origin(request: Request) -> None:
 
     A browser sends its cookie, and a Basic password that it remembers, for any site's page.
     """
-    if bearer_token(request):
+    if not _is_from_elsewhere(request) or bearer_token(request):
         return
     if basic_credentials(request):
         is_ambient = (
@@ -101,7 +105,7 @@ def require_own_origin(request: Request) -> None:
         )
     else:
         is_ambient = bool(cookie(request, LOGIN_COOKIE))
-    if is_ambient and _is_from_elsewhere(request):
+    if is_ambient:
         raise Forbidden("A page from another origin may not make changes with your login")
 
 
@@ -120,9 +124,10 @@ def require_deliberate(request: Request) -> None:
 
 
 def _is_from_elsewhere(request: Request) -> bool:
-    if site := request.headers.get("Sec-Fetch-Site"):
+    environ = request.environ
+    if site := environ.get("HTTP_SEC_FETCH_SITE"):
         return site not in {"same-origin", "none"}
-    source = request.headers.get("Origin") or request.headers.get("Referer")
+    source = environ.get("HTTP_ORIGIN") or environ.get("HTTP_REFERER")
     try:
         # The scheme is left out, because a proxy may have ended TLS.
         return (

@@ -18,6 +18,7 @@ from objpub.publishing.provider import (
     FAMILY_KEY,
     FAMILY_PATH_KEY,
     PRIVATE,
+    PRIVATE_HEADER,
     PROVIDER_KEY,
     RouteProvider,
 )
@@ -59,12 +60,13 @@ def content_view(*methods: str) -> Callable[[View], View]:
     def decorate(view: View) -> View:
         @wraps(view)
         def published(context: Any, request: Request) -> Response:
-            def work() -> Response:
+            provider = request.environ.get(PROVIDER_KEY, DEFAULT_PROVIDER)
+            try:
                 if request.method.replace("HEAD", "GET") not in methods:
                     raise MethodNotAllowed(request.method, methods)
                 return _serve(request, DEFAULT_PROVIDER, partial(view, context, request))
-
-            return _guarded(request, request.environ.get(PROVIDER_KEY, DEFAULT_PROVIDER), work)
+            except Exception as error:
+                return _failure(request, provider, error)
 
         return published
 
@@ -76,9 +78,11 @@ def effective_method(request: Request) -> str:
 
     Only a POST can stand in for another method, so a link can never cause a write.
     """
-    override = request.environ.get("HTTP_X_HTTP_METHOD_OVERRIDE", "").strip().upper()
-    if request.method != "POST" or not override:
-        return request.method
+    environ = request.environ
+    method = environ["REQUEST_METHOD"]
+    override = method == "POST" and environ.get("HTTP_X_HTTP_METHOD_OVERRIDE", "").strip().upper()
+    if not override:
+        return method
     if override not in _OVERRIDES:
         raise Invalid(f"{shown(override)} is not PUT, PATCH or DELETE", "X-HTTP-Method-Override")
     return _OVERRIDES[override]
@@ -94,43 +98,38 @@ def unexpected(request: Request, error: BaseException) -> ObjpubError:
 
 def serve_route(request: Request, family: Family, whole_path: str) -> Response:
     """Answer a request for a path below a family's prefix."""
-
-    def work() -> Response:
-        request.environ[FAMILY_KEY] = family.name
-        request.environ[FAMILY_PATH_KEY] = whole_path
-        path = whole_path
-        if isinstance(family.provider, RouteProvider):
-            path = family.provider._route_path(request, whole_path)
-        method = effective_method(request)
-        found, arguments = family.match(path, method)
-        try:
-            return _serve_match(request, family.provider, found, arguments)
-        except ObjpubError as error:
-            if found.is_builtin and arguments and (allowed := family.methods_meant(path, error)):
-                raise MethodNotAllowed(method, allowed) from None
-            raise
-
-    return _guarded(request, family.provider, work)
+    request.environ[FAMILY_KEY] = family.name
+    request.environ[FAMILY_PATH_KEY] = whole_path
+    try:
+        return _serve_path(request, family, whole_path)
+    except Exception as error:
+        return _failure(request, family.provider, error)
 
 
-def _serve_match(
-    request: Request, provider: Any, route: Route, arguments: Mapping[str, Any]
-) -> Response:
-    if isinstance(provider, RouteProvider):
-        provider._admit(request, route)
+def _serve_path(request: Request, family: Family, whole_path: str) -> Response:
+    provider = family.provider
+    # An add-on's provider need not have the hooks of the base class.
+    hooks = provider if isinstance(provider, RouteProvider) else DEFAULT_PROVIDER
+    path = hooks._route_path(request, whole_path)
+    method = effective_method(request)
+    route, arguments = family.match(path, method)
 
     def handler() -> Any:
-        context = request.visit.site
-        if isinstance(provider, RouteProvider):
-            context = provider._context(request, route)
-            provider._screen(request, route)
+        context = hooks._context(request, route)
+        hooks._screen(request, route)
         if route.is_builtin:
             return route.handler(context, request, **arguments)
         return _call_addon(context, request, route, arguments)
 
-    if route.always_writes and request.method == "HEAD":
-        raise MethodNotAllowed(request.method, route.methods)
-    return _serve(request, provider, handler, route.read_only, route.always_writes)
+    try:
+        hooks._admit(request, route)
+        if route.always_writes and method == "HEAD":
+            raise MethodNotAllowed(method, route.methods)
+        return _serve(request, provider, handler, route.read_only, route.always_writes)
+    except ObjpubError as error:
+        if route.is_builtin and arguments and (allowed := family.methods_meant(path, error)):
+            raise MethodNotAllowed(method, allowed) from None
+        raise
 
 
 def _call_addon(context: Any, request: Request, route: Route, arguments: Mapping[str, Any]) -> Any:
@@ -142,15 +141,12 @@ def _call_addon(context: Any, request: Request, route: Route, arguments: Mapping
     return result if isinstance(result, Response) else with_content_described(request.visit, result)
 
 
-def _guarded(request: Request, provider: Any, work: Callable[[], Response]) -> Response:
-    try:
-        return work()
-    except ObjpubError as error:
+def _failure(request: Request, provider: Any, error: Exception) -> Response:
+    if isinstance(error, ObjpubError):
         return provider.render_error(request, error)
-    except HTTPException as error:
+    if isinstance(error, HTTPException):
         return http_error_response(request, provider, error)
-    except Exception as error:
-        return provider.render_error(request, unexpected(request, error))
+    return provider.render_error(request, unexpected(request, error))
 
 
 def _serve(
@@ -166,30 +162,35 @@ def _serve(
         if user is None:
             raise Unauthenticated(f"There is no user {shown(name)}")
         visit.security.sign_in(user)
-
-    def answer() -> Response:
-        # A second attempt must not find the cookies that the first one set.
-        request.__dict__.pop("response", None)
-        result = handler()
-        if is_error(result):
-            raise result
-        response = result if isinstance(result, Response) else provider.render(request, result)
-        response.headers.setdefault("Cache-Control", PRIVATE)
-        return response
-
-    def write() -> Response:
-        with conditional.guarded_write(request):
-            return answer()
-
-    if request.method not in SAFE_METHODS:
+    if request.environ["REQUEST_METHOD"] not in SAFE_METHODS:
         require_own_origin(request)
     elif always_writes:
         require_deliberate(request)
     else:
-        return conditional.unless_unchanged(request, answer())
+        return conditional.unless_unchanged(request, _answer(request, provider, handler))
     if read_only:
-        return answer()
+        return _answer(request, provider, handler)
     preconditions.refuse_unchecked(request, checks_if_match=True)
     read_ahead(request)
     # The answer is made before the commit, so a write that cannot be answered is not kept.
-    return visit.transaction.commit(write)
+    write = partial(_answer, request, provider, handler)
+    return visit.transaction.commit(conditional.guarded_write(request, write))
+
+
+def _answer(request: Request, provider: Any, handler: Callable[[], Any]) -> Response:
+    # A second attempt must not find the cookies and the tag that the first one set.
+    request.__dict__.pop("response", None)
+    request.answer_tag = None
+    result = handler()
+    if not isinstance(result, Response):
+        response = provider.render(request, result)
+    elif is_error(result):
+        raise result
+    else:
+        response = result
+    headers = response.headerlist
+    if PRIVATE_HEADER not in headers:
+        response.headers.setdefault("Cache-Control", PRIVATE)
+    if request.answer_tag:
+        headers.append(("ETag", request.answer_tag))
+    return response

@@ -1,11 +1,10 @@
 """Request ids, the access log, and the URLs that watch the server."""
 
 import logging
-import os
+import random
 import re
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from typing import Any
 from urllib.parse import quote
@@ -32,16 +31,19 @@ def monitor_tween(handler: Callable[[Any], Response], registry: Any) -> Callable
     def tween(request: Request) -> Response:
         environ = request.environ
         started = time.perf_counter()
-        given = environ.get("HTTP_X_REQUEST_ID", "") if IS_PROXIED_KEY in environ else ""
-        request_id = given if given and _REQUEST_ID.fullmatch(given) else os.urandom(8).hex()
+        request_id = environ.get("HTTP_X_REQUEST_ID") if IS_PROXIED_KEY in environ else None
+        if not (request_id and _REQUEST_ID.fullmatch(request_id)):
+            request_id = f"{random.getrandbits(64):016x}"
         environ[REQUEST_ID_KEY] = request_id
         response = handler(request)
         response.headerlist.append(("X-Request-ID", request_id))
         seconds = time.perf_counter() - started
         status = response.status[:3]
-        # Workers count in files, and an answer matters more than its count.
-        with suppress(OSError):
+        try:  # noqa: SIM105
             histogram_of(environ.get(FAMILY_KEY, ""), status).observe(seconds)
+        except OSError:
+            # Workers count in files, and an answer matters more than its count.
+            pass
         if registry.objpub.settings.access_log:
             _log(request, status, seconds)
         return response

@@ -27,6 +27,7 @@ FAMILY_PATH_KEY = "objpub.path"
 PROVIDER_KEY = "objpub.provider"
 # No shared cache may keep it, and a browser must ask before it uses its copy.
 PRIVATE = "private, no-cache"
+PRIVATE_HEADER = ("Cache-Control", PRIVATE)
 _JSON_HEADERS = (("Content-Type", "application/json"), ("X-Content-Type-Options", "nosniff"))
 _JSON_OPTIONS = orjson.OPT_PASSTHROUGH_DATETIME | orjson.OPT_PASSTHROUGH_DATACLASS
 
@@ -51,7 +52,7 @@ class RouteProvider:
             return json_response(request.response, answer, has_long_texts)
         # The route has set no header, so none needs to be looked for and replaced.
         body = json_bytes(answer, has_long_texts)
-        headers = [*_JSON_HEADERS, ("Content-Length", str(len(body))), ("Cache-Control", PRIVATE)]
+        headers = [*_JSON_HEADERS, ("Content-Length", str(len(body))), PRIVATE_HEADER]
         request.response = Response(headerlist=headers, app_iter=[body])
         return request.response
 
@@ -69,10 +70,11 @@ class RouteProvider:
     def envelope(self, request: Request, result: Any) -> Any:
         if isinstance(result, list):
             result = {"count": len(result), "items": result}
-        body = dict(result) if isinstance(result, Mapping) else {"result": result}
+        body = dict(result) if isinstance(result, (dict, Mapping)) else {"result": result}
         if request.visit.warnings:
             body["warnings"] = request.visit.warnings
-        return body | {"_runtime": _runtime(request)}
+        body["_runtime"] = _runtime(request)
+        return body
 
     def error_envelope(self, request: Request, error: ObjpubError) -> Any:
         return {"success": False, "message": error.message, "_runtime": _runtime(request)}

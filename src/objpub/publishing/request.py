@@ -1,6 +1,6 @@
 """The class of every request that objpub serves."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 from json import JSONDecodeError
 from types import SimpleNamespace
 from typing import Any
@@ -27,6 +27,11 @@ BODY_KEY = "objpub.body"
 VIRTUAL_HOST_KEY = "objpub.virtual_host"
 _SERVER_ROOT = SimpleNamespace(__name__=None, __parent__=None)
 _WEBOB = pyramid.request.Request
+# All that `application_url` depends on.
+_URL_KEYS = (
+    "wsgi.url_scheme", "HTTP_HOST", "SERVER_NAME", "SERVER_PORT", "SCRIPT_NAME",
+    "webob.url_encoding",
+)  # fmt: skip
 
 
 class MalformedRequest(HTTPBadRequest, JSONDecodeError):
@@ -43,13 +48,22 @@ class Request(pyramid.request.Request):
     # Set by the root factory. A request that is answered without the database has none.
     visit: Visit
 
+    # The answer's ETag, which the dispatcher adds to the response.
+    answer_tag: str | None = None
+
     @cached_property
     def query(self) -> Params:
         """The parameters of the query string."""
         # WSGI hands over the bytes of a URL as Latin-1.
         raw = self.environ.get("QUERY_STRING", "")
         text = raw if raw.isascii() else named("query string", decode, raw.encode("latin-1"))
-        return Params(named("query string", parse_pairs, text))
+        return Params(named("query string", parse_pairs, text) if text else [])
+
+    def _read_path_info(self) -> str:
+        path = self.environ["PATH_INFO"]
+        return path if path.isascii() else _WEBOB.path_info.fget(self)
+
+    path_info = property(_read_path_info, _WEBOB.path_info.fset)
 
     def _read_json(self) -> Any:
         try:
@@ -102,9 +116,10 @@ class Request(pyramid.request.Request):
 
     def open_visit(self) -> Visit:
         """Open the database for this request. It is closed when the request is finished."""
-        base_url, virtual_root = self.environ.get(VIRTUAL_HOST_KEY) or (self.application_url, "")
-        caller = Caller(base_url, self.environ.get("REMOTE_ADDR") or "", self.method, virtual_root)
-        caller.lock_token = self.environ.get("HTTP_LOCK_TOKEN", "")
+        get = self.environ.get
+        base_url, virtual_root = get(VIRTUAL_HOST_KEY) or (_base_url(*map(get, _URL_KEYS)), "")
+        address = get("REMOTE_ADDR") or ""
+        caller = Caller(base_url, address, self.method, virtual_root, get("HTTP_LOCK_TOKEN", ""))
         self.visit = Visit(self.registry.objpub, caller)
         self.add_finished_callback(Request._close_visit)
         return self.visit
@@ -113,6 +128,13 @@ class Request(pyramid.request.Request):
         # The request is part of a reference cycle, and would keep the answer until a collection.
         self.__dict__.pop("response", None)
         self.visit.close()
+
+
+@lru_cache(16)
+def _base_url(*values: str | None) -> str:
+    """Return the `application_url` of a request that has these values for `_URL_KEYS`."""
+    pairs = zip(_URL_KEYS, values, strict=True)
+    return _WEBOB({key: value for key, value in pairs if value is not None}).application_url
 
 
 def current_request() -> Request:

@@ -10,6 +10,7 @@ import venusian
 from werkzeug import exceptions, routing
 
 from objpub.errors import MethodNotAllowed, NotFound, ObjpubError, shown
+from objpub.publishing.matching import RuleTree
 from objpub.publishing.request import Request
 
 Handler = TypeVar("Handler", bound=Callable[..., Any])
@@ -141,8 +142,6 @@ class Family:
         self.prefix = prefix
         self.provider = provider
         self.routes = list(routes)
-        # The rules without arguments that have matched, by their path and method.
-        self._literal: dict[tuple[str, str], Route] = {}
 
     @cached_property
     def _urls(self) -> routing.MapAdapter:
@@ -150,12 +149,16 @@ class Family:
         return url_map(self.routes)
 
     @cached_property
+    def _tree(self) -> RuleTree:
+        return RuleTree(self._urls.map)
+
+    @cached_property
     def _addon_urls(self) -> routing.MapAdapter:
         return url_map(each for each in self.routes if not each.is_builtin)
 
     def match(self, path: str, method: str) -> tuple[Route, Mapping[str, Any]]:
-        if known := self._literal.get((path, method)):
-            return known, {}
+        if found := self._tree.find(path, method):
+            return found
         try:
             rule, arguments = self._urls.match(path, method, return_rule=True)
         except exceptions.MethodNotAllowed as error:
@@ -163,8 +166,6 @@ class Family:
         except exceptions.NotFound:
             raise NoRoute(f"There is no route {shown(path)}") from None
         assert isinstance(rule, _Rule)
-        if path == rule.rule and method in rule.route.methods and not arguments:
-            self._literal[path, method] = rule.route
         return rule.route, arguments
 
     def methods_meant(self, path: str, error: ObjpubError) -> set[str]:
@@ -198,8 +199,12 @@ class Families:
 
     def at(self, path: str) -> tuple[Family, str]:
         """Return the family that serves a path below @@API, and the rest of the path."""
-        family = next(f for f in self.by_name.values() if f"{path}/".startswith(f"{f.prefix}/"))
-        return family, path.removeprefix(family.prefix) or "/"
+        for family in self.by_name.values():
+            if path.startswith(family.prefix):
+                rest = path[len(family.prefix) :] or "/"
+                if rest[0] == "/":
+                    return family, rest
+        raise NoRoute(f"There is no route {shown(path)}")
 
 
 def families_of(request: Request) -> Families:

@@ -30,7 +30,7 @@ class Links:
         self.site = self.of_path(f"/{site_id}") if virtual_root else f"{application_url}/{site_id}"
         self._prefixes = prefixes
         self._mounted: dict[str, str] = {}
-        self._serves_plone = self.serves(PLONE_FAMILY)
+        self._serves_plone = PLONE_FAMILY in prefixes
 
     def of_path(self, path: str) -> str:
         if self.virtual_root and f"{path}/".startswith(f"{self.virtual_root}/"):

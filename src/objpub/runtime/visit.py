@@ -8,6 +8,7 @@ from typing import Any
 
 from pyramid.interfaces import IRequestFactory
 from pyramid.threadlocal import RequestContext, get_current_request
+from ZODB.utils import z64
 from zope.interface import providedBy
 
 from objpub.content.types import ContentType
@@ -83,7 +84,7 @@ class Visit:
         self.budget = Budget(self)
         self.transaction = Transaction(self)
         self.connection = self.transaction.connection
-        self.repository: Repository = self.connection.root()[REPOSITORY_KEY]
+        self.repository: Repository = self.connection.get(z64)[REPOSITORY_KEY]
         self.site = self.repository.site
         self.adapt = app.registry.adapters.queryAdapter
         self.security = Security(self)

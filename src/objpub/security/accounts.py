@@ -182,9 +182,11 @@ class Accounts(Persistent):
     def principal(self, user: User) -> Principal:
         groups = self.enclosing_groups(user.groups)
         roles = {ANONYMOUS, AUTHENTICATED, *self.signed_in_roles, *user.roles}
-        roles.update(*(group.roles for group in groups))
-        ids = (user.name, *(group.name for group in groups), EVERYONE_SIGNED_IN)
-        return Principal(user.name, ids, frozenset(roles))
+        ids = [user.name]
+        for group in groups:
+            roles.update(group.roles)
+            ids.append(group.name)
+        return Principal(user.name, (*ids, EVERYONE_SIGNED_IN), frozenset(roles))
 
     def _store_of(self, account: User | Group) -> OOBTree:
         return self._users if isinstance(account, User) else self._groups

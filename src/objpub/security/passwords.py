@@ -1,6 +1,6 @@
 """Hashing passwords, and checking them without paying for a hash on every request."""
 
-import hmac
+import hashlib
 import secrets
 import time
 import unicodedata
@@ -68,7 +68,7 @@ class PasswordChecker:
         # An unknown name takes as long as a wrong password.
         stored = user.password_hash if user else unusable_hash()
         # The stored hash is part of the proof, so a password change ends it in every process.
-        proof = hmac.digest(self._key, stored.encode() + b"\0" + password.encode(), "sha256")
+        proof = hashlib.blake2s(f"{stored}\0{password}".encode(), key=self._key).digest()
         if self._verified_until.get(proof, 0) > time.monotonic():
             return True
         if not matches(stored, password) or user is None:

@@ -26,7 +26,8 @@ _Key = tuple[str, str, str]
 
 def admit_login(visit: Visit, name: str) -> None:
     """Refuse a login if there have been too many failed ones."""
-    _admit(visit, _login_limits(visit, name), "Too many failed logins")
+    if _has_failed_logins(visit):
+        _admit(visit, _login_limits(visit, name), "Too many failed logins")
 
 
 def count_failed_login(visit: Visit, name: str) -> None:
@@ -34,6 +35,8 @@ def count_failed_login(visit: Visit, name: str) -> None:
 
 
 def forgive(visit: Visit, name: str) -> None:
+    if not _has_failed_logins(visit):
+        return
     key = next(iter(_login_limits(visit, name)))
     if key in visit.repository.shelves.throttle:
         visit.transaction.commit_separately(lambda shelves: shelves.throttle.pop(key, None))
@@ -152,6 +155,12 @@ def _count_if_below(visit: Visit, key: _Key, limit: int, window: int) -> bool:
         return False
     counts[key] = count + 1, ends
     return True
+
+
+def _has_failed_logins(visit: Visit) -> bool:
+    """Say whether the client has any count of failed logins. This spares most logins a digest."""
+    client = _client(visit)
+    return bool(visit.repository.shelves.throttle.keys(("login", client), ("login", client, "~")))
 
 
 def _login_limits(visit: Visit, name: str) -> dict[_Key, int]:
