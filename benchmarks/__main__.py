@@ -74,7 +74,7 @@ def benchmarks(
 def compare_command(
     work: Path, requests: int, without_plone: bool, chart_path: Path | None
 ) -> None:
-    """objpub, Plone and a bare Pyramid view, side by side."""
+    """objpub, Plone, PocketBase and a bare Pyramid view, side by side."""
     workspace = Workspace(work)
     contests = compare.run(workspace, requests, with_plone=not without_plone)
     if chart_path or not without_plone:

@@ -9,22 +9,27 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator, StrMethodFormatter
 
 from benchmarks import targets
-from benchmarks.compare import FLOOR, OBJPUB, PLONE, Contest
+from benchmarks.compare import OBJPUB, PLONE, POCKETBASE, Contest
 from benchmarks.report import number
 
-COLOURS = {PLONE: "#e69f00", OBJPUB: "#0072b2", FLOOR: "#999999"}
-LEGEND = {PLONE: "Plone with plone.restapi", OBJPUB: "objpub", FLOOR: "floor: a bare Pyramid view"}
-MISSED_COLOUR = "#c0392b"
+COLOURS = {OBJPUB: "#0072b2", POCKETBASE: "#009e73", PLONE: "#e69f00"}
+MARKERS = {OBJPUB: "o", POCKETBASE: "D", PLONE: "s"}
+LEGEND = {OBJPUB: "objpub", POCKETBASE: "PocketBase", PLONE: "Plone with plone.restapi"}
+# Where each column of leads ends, as a share of the panel's width.
+LEAD_COLUMNS = {PLONE: 1.13, POCKETBASE: 1.32}
+PEER_WINS_COLOUR = "#c0392b"
 
 
 def draw(contests: Sequence[Contest], path: Path) -> None:
     times = [contest for contest in contests if contest.latencies]
     rates = [contest for contest in contests if not contest.latencies]
-    figure = Figure(figsize=(9, 6.5), layout="constrained")
+    figure = Figure(figsize=(9.5, 6.5), layout="constrained")
     upper, lower = figure.subplots(2, height_ratios=[len(times), len(rates)])
     _draw_panel(upper, times, "median milliseconds, log scale (left is better)")
     _draw_panel(lower, rates, "per second, log scale (right is better)")
     upper.set_title(f"{targets.BASE_DOCUMENTS:,} documents", loc="left", weight="bold")
+    for peer, x in LEAD_COLUMNS.items():
+        upper.text(x, 1, f"lead over\n{peer}", transform=upper.transAxes, ha="right", va="bottom")
     figure.legend(*upper.get_legend_handles_labels(), loc="outside lower center", ncols=3)
     path.parent.mkdir(parents=True, exist_ok=True)
     # With no date and no random ids, the file changes only when the figures do.
@@ -38,26 +43,19 @@ def _draw_panel(axes: Axes, contests: Sequence[Contest], axis_label: str) -> Non
     Dots, not bars: on a log scale a bar's length means nothing, but a distance is a ratio.
     """
     for position, contest in enumerate(contests):
-        values = contest.values
+        values = {name: contest.values[name] for name in COLOURS if name in contest.values}
         axes.hlines(position, min(values.values()), max(values.values()), "#dddddd", zorder=1)
-        for name in filter(values.__contains__, COLOURS):
-            _draw_dot(axes, name, values[name], position)
-        if contest.lead is not None:
-            axes.text(
-                1.01,
-                position,
-                f"{contest.lead:.1f}× (target {contest.required_lead:g}×)",
-                color="black" if contest.met else MISSED_COLOUR,
-                transform=axes.get_yaxis_transform(),
-                va="center",
-            )
+        for name, value in values.items():
+            _draw_dot(axes, name, value, position)
+        for peer in filter(values.__contains__, LEAD_COLUMNS):
+            _draw_lead(axes, LEAD_COLUMNS[peer], contest.leads[peer], position)
     axes.set_xscale("log")
     axes.margins(x=0.08)
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
     axes.xaxis.set_minor_locator(NullLocator())
     axes.set_xlabel(axis_label)
     axes.set_yticks(range(len(contests)), [contest.label for contest in contests])
-    axes.set_ylim(len(contests) - 0.4, -0.6)
+    axes.set_ylim(len(contests) - 0.35, -0.6)
     axes.tick_params(left=False)
     axes.grid(axis="x", color="#eeeeee")
     axes.set_axisbelow(True)
@@ -66,22 +64,34 @@ def _draw_panel(axes: Axes, contests: Sequence[Contest], axis_label: str) -> Non
 
 
 def _draw_dot(axes: Axes, name: str, value: float, position: int) -> None:
-    is_floor = name == FLOOR
     axes.scatter(
         value,
         position,
-        s=25 if is_floor else 60,
+        s=60 if name == OBJPUB else 35,
+        marker=MARKERS[name],
         color=COLOURS[name],
         label=LEGEND[name] if position == 0 else None,
         zorder=2,
     )
-    # The floor lies close to objpub, so its number goes on the other side of the line.
+    # PocketBase lies close to objpub, so its number goes on the other side of the line.
     axes.annotate(
         number(value),
         (value, position),
-        xytext=(0, -12 if is_floor else 6),
+        xytext=(0, -12 if name == POCKETBASE else 6),
         textcoords="offset points",
         ha="center",
         fontsize=8,
-        color=COLOURS[name] if is_floor else "black",
+        color=COLOURS[name],
+    )
+
+
+def _draw_lead(axes: Axes, x: float, lead: float, position: int) -> None:
+    axes.text(
+        x,
+        position,
+        f"{number(lead)}×",
+        color="black" if lead >= 1 else PEER_WINS_COLOUR,
+        transform=axes.get_yaxis_transform(),
+        ha="right",
+        va="center",
     )

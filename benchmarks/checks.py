@@ -49,7 +49,9 @@ class Audience:
         self.account = account
         self._inventory = inventory
         self._shared_folders = shared_folders
-        self.visible_count = sum(map(self.sees, range(inventory.documents)))
+        shared = map(inventory.numbers_in, shared_folders)
+        private_but_shared = sum(len(each) - corpus.count_published(each) for each in shared)
+        self.visible_count = corpus.count_published(range(inventory.documents)) + private_but_shared
 
     def sees(self, number: int) -> bool:
         return (
@@ -66,7 +68,7 @@ class Audience:
 
     def check_listing(self, listing: Listing, page: Page) -> None:
         require(len(page.items) == PAGE_SIZE, f"{len(page.items)} items")
-        least, most = self._plausible_totals(listing)
+        least, most = self._plausible_totals(listing, page)
         require(least <= page.total <= most, f"a count of {page.total}, not {least} to {most}")
         require(all(item["title"] for item in page.items), "an item without a title")
 
@@ -85,12 +87,12 @@ class Audience:
         if listing.full_objects:
             require(all(item["text"] for item in page.items), "an object without its text")
 
-    def _plausible_totals(self, listing: Listing) -> tuple[int, int]:
+    def _plausible_totals(self, listing: Listing, page: Page) -> tuple[int, int]:
         least = most = self.visible_count
         if listing.folder is not None:
             least = most = sum(map(self.sees, self._inventory.numbers_in(listing.folder)))
         elif listing.prefix is not None:
-            share = corpus.share_matching(listing.prefix)
+            share = corpus.share_matching(listing.prefix, inside_words=page.matches_inside_words)
             mean = self.visible_count * share
             # Six standard deviations of the binomial count: chance alone never fails a run.
             margin = 6 * math.sqrt(mean * (1 - share)) + 1

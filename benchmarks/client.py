@@ -4,6 +4,7 @@ import base64
 import http.client
 import json
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -21,6 +22,17 @@ class Account:
 
     name: str
     password: str
+
+    @property
+    def authorization(self) -> str:
+        return "Basic " + base64.b64encode(f"{self.name}:{self.password}".encode()).decode()
+
+
+@dataclass(frozen=True)
+class Token:
+    """The Authorization header that a server has issued to a signed-in user."""
+
+    authorization: str
 
 
 @dataclass(frozen=True)
@@ -40,11 +52,8 @@ class Request:
     def with_header(self, name: str, value: str) -> Self:
         return replace(self, headers={**self.headers, name: value})
 
-    def sent_by(self, account: Account | None) -> Self:
-        if account is None:
-            return self
-        token = base64.b64encode(f"{account.name}:{account.password}".encode()).decode()
-        return self.with_header("Authorization", f"Basic {token}")
+    def sent_by(self, user: Account | Token | None) -> Self:
+        return self if user is None else self.with_header("Authorization", user.authorization)
 
     def __str__(self) -> str:
         return f"{self.method} {self.target}"
@@ -80,19 +89,24 @@ class Client:
         self._connection = http.client.HTTPConnection(LOOPBACK, port, timeout=TIMEOUT_SECONDS)
         self._last_used = 0.0
 
-    def send(self, request: Request) -> Answer:
+    def send(self, request: Request, meanwhile: Callable[[], None] | None = None) -> Answer:
         """Time a request from its first byte to the last byte of a successful answer."""
-        answer = self.exchange(request)
+        answer = self.exchange(request, meanwhile)
         require_success(request, answer.status, answer.body)
         return answer
 
-    def exchange(self, request: Request) -> Answer:
-        """Send a request, and return its answer whatever the status."""
+    def exchange(self, request: Request, meanwhile: Callable[[], None] | None = None) -> Answer:
+        """Send a request, and return its answer whatever the status.
+
+        `meanwhile` is called while the server works. If it takes longer, its time is counted.
+        """
         connection = self._connection
         try:
             self._connect_if_needed()
             started = time.perf_counter()
             connection.request(request.method, request.target, request.body, request.headers)
+            if meanwhile:
+                meanwhile()
             response = connection.getresponse()
             body = response.read()
             self._last_used = time.perf_counter()

@@ -68,6 +68,11 @@ def is_published(number: int) -> bool:
     return number % 5 != 4
 
 
+@functools.cache
+def count_published(numbers: range) -> int:
+    return sum(map(is_published, numbers))
+
+
 def document_id(number: int) -> str:
     return f"d{number}"
 
@@ -81,10 +86,11 @@ def folder_id(number: int) -> str:
 
 
 @functools.cache
-def share_matching(prefix: str) -> float:
-    """Return the probability that a document holds a word that begins with `prefix`."""
+def share_matching(prefix: str, *, inside_words: bool = False) -> float:
+    """Return the probability that a document has a word that begins with `prefix`, or holds it."""
+    matches = str.__contains__ if inside_words else str.startswith
     weighted_words = zip(VOCABULARY, _ZIPF_WEIGHTS, strict=True)
-    weight = sum(weight for word, weight in weighted_words if word.startswith(prefix))
+    weight = sum(weight for word, weight in weighted_words if matches(word, prefix))
     length = TITLE_WORDS + DESCRIPTION_WORDS + BODY_WORDS
     return 1 - (1 - weight / _CUMULATIVE_WEIGHTS[-1]) ** length
 

@@ -23,11 +23,23 @@ CONNECTIONS = 8
 LABEL = f"listings at {CONNECTIONS} connections"
 # Each of a server's threads has its own object cache, which one connection alone never warms.
 WARM_UP = 200
-# A turn ends at whichever of these it reaches first.
 TURN_SECONDS = 2.0
 TURN_REQUESTS = 3000
 
 _CONTENT_LENGTH = re.compile(rb"\r\ncontent-length: *(\d+)", re.IGNORECASE)
+_CHUNKED = re.compile(rb"\r\ntransfer-encoding: *chunked", re.IGNORECASE)
+# JSON has no raw carriage return, so these bytes cannot be part of a chunk.
+_LAST_CHUNK = b"\r\n0\r\n\r\n"
+
+
+@dataclass(frozen=True)
+class Turn:
+    """A spell of load on one server. It ends when its requests or its seconds run out."""
+
+    caller: Caller
+    connections: int
+    requests: int
+    seconds: float = math.inf
 
 
 def requests_per_second(callers: Mapping[str, Caller], requests: int) -> dict[str, float]:
@@ -35,34 +47,47 @@ def requests_per_second(callers: Mapping[str, Caller], requests: int) -> dict[st
 
     `requests`, the length of a latency row, sets how often.
     """
-    answered = dict.fromkeys(callers, 0)
-    seconds = dict.fromkeys(callers, 0.0)
+    turns = {
+        name: Turn(caller, CONNECTIONS, TURN_REQUESTS, TURN_SECONDS)
+        for name, caller in callers.items()
+    }
+    return rates(turns, rounds=math.ceil(requests / 100))
+
+
+def rates(turns: Mapping[str, Turn], rounds: int) -> dict[str, float]:
+    """Take each turn once in every round, after a warm-up, and return the answers per second."""
+    answered = dict.fromkeys(turns, 0)
+    seconds = dict.fromkeys(turns, 0.0)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        for caller in callers.values():
-            _take_turn(pool, caller, WARM_UP, TIMEOUT_SECONDS)
-        for _ in range(math.ceil(requests / 100)):
-            for name, caller in callers.items():
-                count, elapsed = _take_turn(pool, caller, TURN_REQUESTS, TURN_SECONDS)
+        for turn in turns.values():
+            _take_turn(pool, Turn(turn.caller, turn.connections, WARM_UP))
+        for _ in range(rounds):
+            for name, turn in turns.items():
+                count, elapsed = _take_turn(pool, turn)
                 answered[name] += count
                 seconds[name] += elapsed
-    return {name: answered[name] / seconds[name] for name in callers}
+    return {name: answered[name] / seconds[name] for name in turns}
 
 
-def _take_turn(pool: Executor, caller: Caller, count: int, seconds: float) -> tuple[int, float]:
-    port = caller.server.client.port
-    calls = [caller.next_call() for _ in range(count)]
+def _take_turn(pool: Executor, turn: Turn) -> tuple[int, float]:
+    port = turn.caller.server.client.port
+    calls = [turn.caller.next_call() for _ in range(turn.requests)]
     messages = [_encode(call.request, port) for call in calls]
-    exchanges, elapsed = pool.submit(_drive, port, messages, seconds).result()
+    driving = pool.submit(_drive, port, messages, turn.connections, turn.seconds)
+    exchanges, elapsed = driving.result()
     for call, exchange in zip(calls, exchanges, strict=False):
-        require_success(call.request, exchange.status, exchange.body)
-        call.verify(exchange.body)
+        body = exchange.body
+        require_success(call.request, exchange.status, body)
+        call.verify(body)
     return len(exchanges), elapsed
 
 
 def _encode(request: Request, port: int) -> bytes:
     headers = {"Host": f"{LOOPBACK}:{port}", **request.headers}
+    if request.body:
+        headers["Content-Length"] = str(len(request.body))
     lines = [f"{request} HTTP/1.1", *(f"{name}: {value}" for name, value in headers.items())]
-    return "\r\n".join([*lines, "", ""]).encode()
+    return "\r\n".join([*lines, "", ""]).encode() + (request.body or b"")
 
 
 @dataclass
@@ -77,19 +102,24 @@ class _Exchange:
 
     @property
     def body(self) -> bytes:
-        return bytes(self.received.partition(b"\r\n\r\n")[2])
+        head, _, rest = bytes(self.received).partition(b"\r\n\r\n")
+        # The lines of a chunked body are a size and a chunk in turn.
+        return b"".join(rest.split(b"\r\n")[1::2]) if _CHUNKED.search(head) else rest
 
     def is_complete(self) -> bool:
         head_end = self.received.find(b"\r\n\r\n")
         if head_end < 0:
             return False
-        length = _CONTENT_LENGTH.search(self.received, 0, head_end)
-        if length is None:
-            raise BenchmarkError("An answer under load had no Content-Length.")
-        return len(self.received) >= head_end + 4 + int(length[1])
+        if length := _CONTENT_LENGTH.search(self.received, 0, head_end):
+            return len(self.received) >= head_end + 4 + int(length[1])
+        if _CHUNKED.search(self.received, 0, head_end):
+            return self.received.endswith(_LAST_CHUNK)
+        raise BenchmarkError("An answer under load had neither a length nor chunks.")
 
 
-def _drive(port: int, messages: Sequence[bytes], seconds: float) -> tuple[list[_Exchange], float]:
+def _drive(
+    port: int, messages: Sequence[bytes], connections: int, seconds: float
+) -> tuple[list[_Exchange], float]:
     """Keep every connection busy until messages or time run out, and wait for the last answers."""
     exchanges: list[_Exchange] = []
     in_flight: dict[socket.socket, _Exchange] = {}
@@ -102,7 +132,7 @@ def _drive(port: int, messages: Sequence[bytes], seconds: float) -> tuple[list[_
 
     with selectors.DefaultSelector() as selector, ExitStack() as stack:
         started = time.perf_counter()
-        for _ in range(CONNECTIONS):
+        for _ in range(connections):
             connection = stack.enter_context(socket.create_connection((LOOPBACK, port)))
             selector.register(connection, selectors.EVENT_READ, connection)
             send_next(connection)

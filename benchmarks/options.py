@@ -49,7 +49,7 @@ requests_option = click.option(
     help="Timed requests for each row and server.",
 )
 without_plone_option = click.option(
-    "--without-plone", is_flag=True, help="Compare objpub with the floor only."
+    "--without-plone", is_flag=True, help="Leave out Plone, which takes most of the time."
 )
 chart_option = click.option(
     "--chart",

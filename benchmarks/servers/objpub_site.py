@@ -1,9 +1,13 @@
 """objpub, spoken to through its Plone family of routes."""
 
+import itertools
 import json
+import os
+import shutil
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -11,6 +15,7 @@ from benchmarks import corpus
 from benchmarks.client import Account, Answer, Request
 from benchmarks.corpus import Document, Inventory
 from benchmarks.errors import BenchmarkError
+from benchmarks.report import announce
 from benchmarks.servers.process import Server
 from benchmarks.servers.site import Listing, Page
 from benchmarks.workspace import Workspace
@@ -20,6 +25,9 @@ ADMIN = Account("admin", "benchmark-admin")
 ENVIRONMENT = {"OBJPUB_ADMIN_PASSWORD": ADMIN.password}
 API = "/Plone/@@API/plone/api/1.0"
 LIST_SIZE = 100
+ANNOUNCE_EVERY = 50_000
+
+Records = Sequence[dict[str, object]]
 
 
 class ObjpubSite:
@@ -31,7 +39,7 @@ class ObjpubSite:
         self.server = server
         self.inventory = inventory
         self.folder_uids: list[str] = []
-        self._document_uids: list[str] = []
+        self.document_uids: list[str] = []
         self.data = data
 
     def listing(self, listing: Listing) -> Request:
@@ -51,13 +59,13 @@ class ObjpubSite:
         return Request("GET", f"{API}/{resource}?{urlencode(query)}")
 
     def fetch(self, number: int) -> Request:
-        return Request("GET", f"{API}/{self._document_uids[number]}")
+        return Request("GET", f"{API}/{self.document_uids[number]}")
 
     def create(self, folder: int, document: Document) -> Request:
         return _post("create", _document_record(_folder_path(folder), document))
 
     def retitle(self, number: int, title: str) -> Request:
-        return _post(f"update/{self._document_uids[number]}", {"title": title})
+        return _post(f"update/{self.document_uids[number]}", {"title": title})
 
     def read_page(self, body: bytes) -> Page:
         answer = json.loads(body)
@@ -65,17 +73,26 @@ class ObjpubSite:
 
     def fill(self) -> float:
         """Load the seeded content in lists, and return the seconds that its requests took."""
-        inventory = self.inventory
         seconds = 0.0
-        for folders in _lists(inventory.folders):
+        for folders in _lists(self.inventory.folders):
             uids, elapsed = self.add_folders([corpus.folder_id(folder) for folder in folders])
             self.folder_uids += uids
             seconds += elapsed
-        for numbers in _lists(inventory.documents):
-            documents = [corpus.document(number) for number in numbers]
-            uids, elapsed = self.add_documents(inventory.folder_of(numbers[0]), documents)
-            self._document_uids += uids
-            seconds += elapsed
+
+        lists = map(self._seeded_list, _lists(self.inventory.documents))
+        ready: list[tuple[Records, Request]] = []
+
+        def prepare_next() -> None:
+            ready.extend(itertools.islice(lists, 1))
+
+        prepare_next()
+        while ready:
+            records, request = ready.pop()
+            answer = self.server.client.send(request, meanwhile=prepare_next)
+            self.document_uids += self._created_uids(records, answer)
+            seconds += answer.seconds
+            if len(self.document_uids) % ANNOUNCE_EVERY == 0:
+                announce(f"  {len(self.document_uids):,} documents in {seconds:.0f} s")
         return seconds
 
     def add_folders(self, names: Sequence[str]) -> tuple[list[str], float]:
@@ -114,26 +131,38 @@ class ObjpubSite:
     def database_bytes(self) -> int:
         return (self.data / "Data.fs").stat().st_size
 
-    def create_list(self, records: Sequence[dict[str, object]]) -> tuple[list[str], float]:
+    def create_list(self, records: Records) -> tuple[list[str], float]:
         """Create a list of records. Return the new uids, and the seconds that the request took."""
         answer = self.as_admin(_post("create", records))
-        items = self.read_page(answer.body).items
-        if [item["id"] for item in items] != [record["id"] for record in records]:
-            raise BenchmarkError(f"A list of records was answered with {answer.body[:500]!r}")
-        return [item["uid"] for item in items], answer.seconds
+        return self._created_uids(records, answer), answer.seconds
 
     def as_admin(self, request: Request) -> Answer:
         return self.server.client.send(request.sent_by(self.admin))
 
+    def _seeded_list(self, numbers: range) -> tuple[Records, Request]:
+        path = _folder_path(self.inventory.folder_of(numbers[0]))
+        records = [_document_record(path, corpus.document(number)) for number in numbers]
+        return records, _post("create", records).sent_by(self.admin)
+
+    def _created_uids(self, records: Records, answer: Answer) -> list[str]:
+        items = self.read_page(answer.body).items
+        if [item["id"] for item in items] != [record["id"] for record in records]:
+            raise BenchmarkError(f"A list of records was answered with {answer.body[:500]!r}")
+        return [item["uid"] for item in items]
+
 
 @contextmanager
 def serving(
-    data: Path, inventory: Inventory, log: Path, options: Sequence[str] = ()
+    data: Path,
+    inventory: Inventory,
+    log: Path,
+    options: Sequence[str] = (),
+    env: Mapping[str, str] | None = None,
 ) -> Iterator[ObjpubSite]:
     server = Server(
         lambda port: [*COMMAND, "serve", "--data", data, "--port", str(port), *options],
         log,
-        ENVIRONMENT,
+        {**ENVIRONMENT, **(env or {})},
     )
     with server.running():
         yield ObjpubSite(server, inventory, data)
@@ -144,6 +173,28 @@ def empty_objpub(workspace: Workspace, inventory: Inventory) -> Iterator[ObjpubS
     log = workspace.new_log(f"objpub-{inventory.folders}x{inventory.folder_size}")
     with workspace.scratch() as data, serving(data, inventory, log) as site:
         yield site
+
+
+@contextmanager
+def copy_of(
+    workspace: Workspace, original: ObjpubSite, name: str, options: Sequence[str] = ()
+) -> Iterator[ObjpubSite]:
+    """Serve a copy of a site's data. The original is restarted, so that both have cold caches."""
+    with workspace.scratch() as data:
+        with original.server.stopped():
+            copy_data(original.data, data)
+        log = workspace.new_log(name)
+        with serving(data, replace(original.inventory), log, options) as site:
+            site.folder_uids = original.folder_uids
+            site.document_uids = original.document_uids
+            yield site
+
+
+def copy_data(source: Path, target: Path) -> None:
+    """Copy a data folder, and sync the copy, which its first commit would otherwise have to do."""
+    shutil.copytree(source, target, dirs_exist_ok=True)
+    with (target / "Data.fs").open("rb") as database:
+        os.fsync(database)
 
 
 def _post(route: str, payload: object) -> Request:

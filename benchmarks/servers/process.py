@@ -143,6 +143,13 @@ class Server:
         self._wait_until_listening()
         return time.perf_counter() - started
 
+    @contextmanager
+    def stopped(self) -> Iterator[None]:
+        """Stop the server for the length of the block, and start it again afterwards."""
+        self._stop()
+        yield
+        self.restart()
+
     def resident_megabytes(self) -> float:
         return self._process.megabytes("VmRSS")
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from benchmarks.client import Account, Request
+from benchmarks.client import Account, Request, Token
 from benchmarks.corpus import Document, Inventory
 from benchmarks.servers.process import Server
 
@@ -29,6 +29,8 @@ class Page:
 
     items: list[Item]
     total: int
+    # Whether the server's text search also finds its prefix in the middle of a word.
+    matches_inside_words: bool = False
 
 
 class Site(Protocol):
@@ -36,7 +38,7 @@ class Site(Protocol):
 
     server: Server
     inventory: Inventory
-    admin: Account
+    admin: Account | Token
 
     def listing(self, listing: Listing) -> Request: ...
 
