@@ -10,6 +10,7 @@ from benchmarks import (
     compare,
     entries,
     facets,
+    http_servers,
     import_memory,
     import_speed,
     large_file,
@@ -18,6 +19,8 @@ from benchmarks import (
     slow_clients,
     storages,
     targets,
+    upgrade,
+    writes,
 )
 from benchmarks.crash import plan
 from benchmarks.crash import run as crash
@@ -54,11 +57,14 @@ def benchmarks(
     context.default_map = dict.fromkeys(benchmarks.commands, context.params)
     if context.invoked_subcommand is None:
         context.invoke(compare_command, **context.params)
+        context.invoke(writes_command, work=work)
         context.invoke(scale_command, work=work, requests=requests)
         context.invoke(page_command, work=work, requests=requests, without_plone=without_plone)
         context.invoke(entries_command, work=work, requests=requests)
         context.invoke(facets_command, work=work, requests=requests)
         context.invoke(storages_command, work=work, requests=requests)
+        context.invoke(servers_command, work=work, requests=requests)
+        context.invoke(upgrade_command, work=work)
         context.invoke(import_memory_command, work=work)
         if not without_plone:
             context.invoke(import_command, work=work)
@@ -81,6 +87,20 @@ def compare_command(
         from benchmarks import chart  # The other commands run without matplotlib.
 
         chart.draw(contests, chart_path or workspace.folder("results") / "compare.svg")
+
+
+@benchmarks.command("writes")
+@work_option
+@click.option(
+    "--writes",
+    "count",
+    type=click.IntRange(100, 100_000),
+    default=5_000,
+    help="Counted writes of each kind. Too few miss the batches of index changes.",
+)
+def writes_command(work: Path, count: int) -> None:
+    """What a write stores, its slowest times, and eight writers against one."""
+    writes.run(Workspace(work), count)
 
 
 @benchmarks.command("scale")
@@ -180,6 +200,27 @@ def facets_command(work: Path, requests: int, documents: int) -> None:
 def storages_command(work: Path, requests: int) -> None:
     """One and two workers on each storage."""
     storages.run(Workspace(work), requests)
+
+
+@benchmarks.command("servers")
+@work_option
+@requests_option
+def servers_command(work: Path, requests: int) -> None:
+    """waitress and granian, side by side."""
+    http_servers.run(Workspace(work), requests)
+
+
+@benchmarks.command("upgrade")
+@work_option
+@size_option(
+    "--documents",
+    allowed=click.IntRange(min=targets.BASE_DOCUMENTS),
+    default=targets.LARGE_DOCUMENTS,
+    help="The size of the site.",
+)
+def upgrade_command(work: Path, documents: int) -> None:
+    """The first start on a site that the first release has filled."""
+    upgrade.run(Workspace(work), documents)
 
 
 @benchmarks.command("large-file")

@@ -15,7 +15,7 @@ from benchmarks.servers.plone_site import PloneSite, running_plone
 from benchmarks.servers.pocketbase_site import empty_pocketbase
 from benchmarks.servers.process import Server
 from benchmarks.servers.site import Site
-from benchmarks.turns import Caller, Latency, take_turns
+from benchmarks.turns import Caller, Latency, callers_for, take_turns
 from benchmarks.workspace import Workspace
 
 OBJPUB = "objpub"
@@ -78,9 +78,7 @@ class Lineup:
 
         The floor repeats what objpub was sent before it.
         """
-        callers = {
-            name: Caller(site.server, row.calls(site, purpose)) for name, site in self.sites.items()
-        }
+        callers = callers_for(self.sites, row, purpose)
         echo = Echo()
         ours = callers[OBJPUB]
         callers[OBJPUB] = Caller(ours.server, lambda: echo.listen_to(ours.next_call()))

@@ -8,8 +8,8 @@ from benchmarks.servers.objpub_site import ObjpubSite
 from benchmarks.turns import Caller
 
 FURTHER_ROUNDS = 3
-# Index upkeep is periodic, so a short series of creates could miss it.
-CREATES = 1_000
+# Index changes are stored in batches, so this must span several of them.
+CREATES = 3_000
 COLLEAGUE = Account("colleague", "benchmark-colleague")
 
 

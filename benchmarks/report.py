@@ -21,15 +21,18 @@ _progress = Console(stderr=True, highlight=False, markup=False, soft_wrap=True, 
 
 @dataclass(frozen=True)
 class Figure:
-    """A single measurement, with its upper limit if it has one."""
+    """A single measurement, with its upper limit or its minimum if it has one."""
 
     label: str
     value: float
     unit: str
     limit: float | None = None
+    minimum: float | None = None
 
     @property
     def met(self) -> bool | None:
+        if self.minimum is not None:
+            return self.value >= self.minimum
         return None if self.limit is None else self.value <= self.limit
 
 
@@ -60,12 +63,18 @@ def print_figures(title: str, figures: Iterable[Figure]) -> None:
         (
             figure.label,
             f"{number(figure.value)} {figure.unit}",
-            "" if figure.limit is None else f"{figure.limit:g} {figure.unit}",
+            _target(figure),
             verdict(figure.met),
         )
         for figure in figures
     ]
-    print_table(title, ["", "measured", "at most", ""], rows)
+    print_table(title, ["", "measured", "target", ""], rows)
+
+
+def _target(figure: Figure) -> str:
+    if figure.minimum is not None:
+        return f"at least {figure.minimum:g} {figure.unit}"
+    return "" if figure.limit is None else f"at most {figure.limit:g} {figure.unit}"
 
 
 def save(

@@ -22,33 +22,50 @@ class SiteResults:
 
 
 def run(workspace: Workspace, requests: int, documents: int, *, with_huge_folder: bool) -> None:
+    """Print and save each result as it comes, since a large site takes long to fill again."""
     sizes = (targets.BASE_DOCUMENTS, documents)
+    columns = (f"{sizes[0]:,}", f"{sizes[1]:,}")
+    filling: list[list[Figure]] = []
+    growth: list[Slowdown] = []
+    sites: list[SiteResults] = []
+
+    def save(*, complete: bool = False) -> None:
+        results = {"sizes": sizes, "filling": filling, "rows": growth, "sites": sites}
+        name = f"scale-{documents}"
+        report.save(workspace, name, {"complete": complete, **results}, quietly=not complete)
+
     with (
         empty_objpub(workspace, Inventory(sizes[0])) as small,
         empty_objpub(workspace, Inventory(sizes[1])) as large,
     ):
-        announce(f"Filling objpub with {sizes[0]:,} and {sizes[1]:,} documents")
-        filling = [costs.fill(small), costs.fill(large)]
+        for site, size in zip((small, large), columns, strict=True):
+            announce(f"Filling objpub with {size} documents")
+            filling.append(costs.fill(site))
+            report.print_figures(f"{size} documents: filling", filling[-1])
+            save()
         announce("Timing both sizes")
-        growth = slowdowns.with_size(small, large, requests)
-        sites = [_examine(small, filling[0], requests), _examine(large, filling[1], requests)]
+        for row in slowdowns.with_size(small, large, requests):
+            announce(f"  {row.label}: {row.ratio:.2f}×")
+            growth.append(row)
+            save()
+        print_slowdowns("As the site grows", columns, growth)
+        for site in (large, small):
+            sites.append(_examine(site, requests))
+            _print_site(sites[-1])
+            save()
     if with_huge_folder:
         growth.append(_adding_to_one_folder(workspace, sizes, requests))
-
-    print_slowdowns("As the site grows", (f"{sizes[0]:,}", f"{sizes[1]:,}"), growth)
-    for site in sites:
-        _print_site(site)
-    report.save(workspace, f"scale-{documents}", {"sizes": sizes, "rows": growth, "sites": sites})
+        print_slowdowns("As one folder grows", columns, growth[-1:])
+    save(complete=True)
 
 
-def _examine(site: ObjpubSite, filling: list[Figure], requests: int) -> SiteResults:
+def _examine(site: ObjpubSite, requests: int) -> SiteResults:
     documents = site.inventory.documents
     announce(f"Timing a member's reads, and reads between writes, at {documents:,}")
     member = slowdowns.for_a_member(site, requests)
     between_writes = slowdowns.between_writes(site, requests)
     announce(f"Measuring memory, disk, start-up and subtree changes at {documents:,}")
     figures = [
-        *filling,
         *costs.memory(site, requests),
         costs.database_growth(site),
         costs.start_up(site),

@@ -1,7 +1,7 @@
 """How much slower objpub is on a larger site, for a signed-in reader, and between writes."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -10,7 +10,7 @@ from benchmarks.checks import Audience
 from benchmarks.client import Account
 from benchmarks.report import number, verdict
 from benchmarks.servers.objpub_site import LIST_SIZE, ObjpubSite
-from benchmarks.turns import Caller, Latency, Probe, take_turns
+from benchmarks.turns import Caller, Latency, Probe, callers_for, take_turns
 
 MEMBER = Account("member", "benchmark-member")
 SHARE_EVERY = 10
@@ -54,20 +54,24 @@ class Slowdown:
         return self.ratio <= self.limit
 
 
-def with_size(small: ObjpubSite, large: ObjpubSite, requests: int) -> list[Slowdown]:
+def with_size(small: ObjpubSite, large: ObjpubSite, requests: int) -> Iterator[Slowdown]:
     """Compare each row of the workload on the small and the large site."""
-    rows = [
-        of_row(row.label, row, small, large, requests)
-        for row in (*workload.READS, *workload.WRITES)
-    ]
-    return [*rows, _of_throughput(small, large, requests), _of_bulk_load(small, large)]
+    for row in (*workload.READS, *workload.WRITES):
+        yield of_row(row.label, row, small, large, requests)
+    yield _of_throughput(small, large, requests)
+    yield _of_bulk_load(small, large)
 
 
 def of_row(
     label: str, row: workload.Row, small: ObjpubSite, large: ObjpubSite, requests: int
 ) -> Slowdown:
     baseline, harder = (Caller(site.server, row.calls(site, "size")) for site in (small, large))
-    return Slowdown.of_medians(label, baseline, harder, requests)
+    return Slowdown.of_medians(label, baseline, harder, requests, _limit_for(large))
+
+
+def _limit_for(large: ObjpubSite) -> float:
+    is_huge = large.inventory.documents > targets.LARGE_DOCUMENTS
+    return targets.SLOWDOWN_WHEN_HUGE if is_huge else targets.SLOWDOWN
 
 
 def for_a_member(site: ObjpubSite, requests: int) -> list[Slowdown]:
@@ -121,12 +125,10 @@ def _interrupted(read: Probe, write: Probe) -> Probe:
 
 
 def _of_throughput(small: ObjpubSite, large: ObjpubSite, requests: int) -> Slowdown:
-    callers = {
-        name: Caller(site.server, workload.BRAINS.calls(site, "load"))
-        for name, site in (("small", small), ("large", large))
-    }
+    callers = callers_for({"small": small, "large": large}, workload.BRAINS, "load")
     rates = load.requests_per_second(callers, requests)
-    return Slowdown(f"{load.LABEL}, per request", 1000 / rates["small"], 1000 / rates["large"])
+    label = f"{load.LABEL}, per request"
+    return Slowdown(label, 1000 / rates["small"], 1000 / rates["large"], limit=_limit_for(large))
 
 
 def _of_bulk_load(small: ObjpubSite, large: ObjpubSite) -> Slowdown:
@@ -137,7 +139,8 @@ def _of_bulk_load(small: ObjpubSite, large: ObjpubSite) -> Slowdown:
     probes = {"small": _list_loader(small), "large": _list_loader(large)}
     latencies = take_turns(probes, BULK_LISTS, warm_up=1, turn_length=1)
     label = f"bulk load, mean per list of {LIST_SIZE}"
-    return Slowdown(label, latencies["small"].mean_ms, latencies["large"].mean_ms)
+    means = (latencies["small"].mean_ms, latencies["large"].mean_ms)
+    return Slowdown(label, *means, limit=_limit_for(large))
 
 
 def _list_loader(site: ObjpubSite) -> Probe:

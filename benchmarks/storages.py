@@ -1,21 +1,21 @@
 """The same site on each storage, with one and two workers, beside the default single process."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack
 from copy import copy
 from pathlib import Path
 
 from benchmarks import load, report, targets, workload
 from benchmarks.corpus import Inventory
-from benchmarks.report import announce, number
+from benchmarks.report import Figure, announce, number
 from benchmarks.servers.objpub_site import COMMAND, ObjpubSite, empty_objpub, serving
 from benchmarks.servers.process import run_to_end
 from benchmarks.servers.storages import PostgreSql, Zeo, postgresql_programs
-from benchmarks.turns import Caller, take_turns
+from benchmarks.turns import callers_for, take_turns
 from benchmarks.workspace import Workspace
 
-ROWS = (workload.BRAINS, workload.ONE_OBJECT, workload.CREATE, workload.RETITLE)
 DEFAULT = "embedded, no workers"
+WORKERS = {1: "1 worker", 2: "2 workers"}
 
 
 def run(workspace: Workspace, requests: int) -> None:
@@ -26,16 +26,16 @@ def run(workspace: Workspace, requests: int) -> None:
         original.server.restart()
         sites = {DEFAULT: original, **dict(_copies(workspace, stack, original))}
 
-        def callers(row: workload.Row, purpose: str) -> dict[str, Caller]:
-            return {name: Caller(s.server, row.calls(s, purpose)) for name, s in sites.items()}
-
-        columns = {}
-        for row in ROWS:
+        medians = {}
+        for row in workload.COMPARED:
             announce(f"Timing: {row.label}")
-            latencies = take_turns(callers(row, "storages"), requests)
-            columns[f"{row.label}, ms"] = {name: each.median_ms for name, each in latencies.items()}
-        rates = load.requests_per_second(callers(workload.BRAINS, "load"), requests)
-        columns[f"{load.LABEL}, per s"] = rates
+            latencies = take_turns(callers_for(sites, row, "storages"), requests)
+            medians[row] = {name: each.median_ms for name, each in latencies.items()}
+        announce(f"Timing: {load.LABEL}")
+        rates = load.requests_per_second(callers_for(sites, workload.BRAINS, "load"), requests)
+
+    columns = {f"{row.label}, ms": values for row, values in medians.items()}
+    columns[f"{load.LABEL}, per s"] = rates
     lines = (
         [name, *(f"{number(c[name])} ({c[name] / c[DEFAULT]:.1f}×)" for c in columns.values())]
         for name in sites
@@ -43,14 +43,36 @@ def run(workspace: Workspace, requests: int) -> None:
     report.print_table(
         "Storages and workers: medians, and to the first line", ["", *columns], lines
     )
-    report.save(workspace, "storages", {"columns": columns})
+    figures = [
+        *(_slowest_read(name, medians) for name in sites if name != DEFAULT),
+        *_gains_of_a_second_worker(rates),
+    ]
+    report.print_figures("Reads to the first line's, and two workers to one", figures)
+    report.save(workspace, "storages", {"columns": columns, "figures": figures})
+
+
+def _slowest_read(name: str, medians: Mapping[workload.Row, Mapping[str, float]]) -> Figure:
+    ratios = {
+        row.label: medians[row][name] / medians[row][DEFAULT] for row in workload.COMPARED_READS
+    }
+    worst = max(ratios, key=ratios.__getitem__)
+    label = f"{name}: the worst read, {worst}"
+    return Figure(label, ratios[worst], "×", targets.SLOWDOWN_ON_SHARED_STORAGE)
+
+
+def _gains_of_a_second_worker(rates: Mapping[str, float]) -> Iterator[Figure]:
+    for name, rate in rates.items():
+        if name.endswith(WORKERS[2]):
+            gain = rate / rates[name.replace(WORKERS[2], WORKERS[1])]
+            label = f"{name}: {load.LABEL}"
+            yield Figure(label, gain, "×", minimum=targets.SPEED_UP_WITH_TWO_WORKERS)
 
 
 def _copies(
     workspace: Workspace, stack: ExitStack, original: ObjpubSite
 ) -> Iterator[tuple[str, ObjpubSite]]:
     for kind, new_storage in _storages(workspace, stack).items():
-        for workers in (1, 2):
+        for workers, label in WORKERS.items():
             data = stack.enter_context(workspace.scratch())
             log = workspace.new_log(f"{kind}-{workers}")
             uri = new_storage(data)
@@ -58,7 +80,7 @@ def _copies(
             options = ("--storage", uri, "--workers", str(workers))
             site = copy(original)
             site.server = stack.enter_context(serving(data, site.inventory, log, options)).server
-            yield f"{kind}, {workers} worker{'s' * (workers - 1)}", site
+            yield f"{kind}, {label}", site
 
 
 def _storages(workspace: Workspace, stack: ExitStack) -> dict[str, Callable[[Path], str]]:

@@ -8,6 +8,8 @@ from typing import Self
 
 from benchmarks.checks import Call
 from benchmarks.servers.process import Server
+from benchmarks.servers.site import Site
+from benchmarks.workload import Row
 
 TURN_LENGTH = 10
 WARM_UP = 50
@@ -25,6 +27,11 @@ class Caller:
 
     def __call__(self) -> float:
         return self.next_call().time_on(self.server.client)
+
+
+def callers_for(sites: Mapping[str, Site], row: Row, purpose: str) -> dict[str, Caller]:
+    """Return a caller for each site. All make the same random choices."""
+    return {name: Caller(site.server, row.calls(site, purpose)) for name, site in sites.items()}
 
 
 @dataclass(frozen=True)

@@ -153,6 +153,9 @@ class Server:
     def resident_megabytes(self) -> float:
         return self._process.megabytes("VmRSS")
 
+    def resident_megabytes_with_children(self) -> float:
+        return sum(_megabytes(pid, "VmRSS") for pid in self._process.with_children())
+
     def growth_during(self, work: Callable[[], None]) -> float:
         """Run `work`, and return the most megabytes by which any of the server's processes grew."""
         before = {pid: _megabytes(pid, "VmRSS") for pid in self._process.with_children()}
