@@ -11,11 +11,12 @@ from urllib.parse import parse_qsl
 
 import pytest
 from servers import eventually
+from waitress.parser import HTTPRequestParser
 from waitress.task import WSGITask
 
 from objpub.cli import http_server, leadership
 from objpub.cli.balance import Loads
-from objpub.cli.waitress_parts import Channel, checked_options
+from objpub.cli.waitress_parts import ArrivingRequest, Channel, checked_options
 from objpub.runtime.threads import before_blocking
 
 pytestmark = [pytest.mark.timeout(60), pytest.mark.filterwarnings("ignore:send_bytes")]
@@ -169,6 +170,36 @@ def test_a_worker_leaves_connections_to_one_with_fewer_but_not_for_ever(start):
     other.report(5)
     running.stop.set()
     eventually(lambda: not other.is_above_another)
+
+
+def test_a_request_s_head_is_read_as_waitress_reads_it():
+    options = checked_options({})
+    lines = ["Host: a:1", "accept:  x y ", "X-A:", "X_A: 1", "Content-Length: 12", " folded"]
+    lines += ["Transfer-Encoding: chunked", "Expect: 100-continue", "Connection: close"]
+    targets = ["/", "/a/@@b%2F%e9%zz;c", "/a?b=%20&c=/?:", "/a?", "//a/b", "http://h/a?b"]
+    names = ["command", "request_uri", "path", "query", "version", "url_scheme", "headers"]
+    names += ["content_length", "chunked", "expect_continue"]
+
+    def read(parser, head):
+        try:
+            parser.parse_header(head)
+        except Exception as error:
+            return repr(error)
+        return [type(parser.body_rcv), *(getattr(parser, name) for name in names)]
+
+    chance = random.Random(1)
+    plain = 0
+    for _ in range(10_000):
+        first = f"POST {chance.choice(targets)} HTTP/1.1"
+        parts = [first, *chance.choices(lines, k=chance.randrange(4)), "", ""]
+        head = bytearray("\r\n".join(parts).encode())
+        for _ in range(chance.randrange(3)):
+            at = chance.randrange(len(head))
+            head[at : at + chance.randrange(2)] = chance.choices(b"\0\t\n\v\r #%+-/:?_0a\x7f\xb2")
+        ours = ArrivingRequest(options, 100)
+        assert read(ours, bytes(head)) == read(HTTPRequestParser(options), bytes(head)), head
+        plain += ours.version == "1.1" and not hasattr(ours, "first_line")
+    assert plain > 500
 
 
 @pytest.mark.parametrize("ident", ["objpub", ""])

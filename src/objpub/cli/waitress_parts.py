@@ -22,6 +22,7 @@ from waitress.adjustments import Adjustments
 from waitress.buffers import OverflowableBuffer, ReadOnlyFileBasedBuffer
 from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
+from waitress.receiver import FixedStreamReceiver
 from waitress.server import BaseWSGIServer
 from waitress.task import ThreadedTaskDispatcher, WSGITask
 from waitress.utilities import build_http_date
@@ -41,6 +42,12 @@ _JOINED_BYTES = 256 * 1024
 # More of an answer than this waits for a slow client on disk.
 _WAITING_IN_MEMORY_BYTES = 32 * 1024
 _REQUEST_LINE = re.compile(rb"\s*([A-Z]{1,10}) (/[^\s?]{0,1000})")
+# The head of nearly every request: HTTP/1.1, a path, and printable ASCII with no folded line.
+_PLAIN_HEAD = re.compile(
+    r"(?P<method>[A-Z]++) "
+    r'(?P<uri>(?P<path>/(?!/)[!"$->@-~]*+)(?:\?(?P<query>[!"$-~]*+))?) HTTP/1\.1\r\n'
+    r"(?P<headers>(?:[A-Za-z0-9-]++:[ -~]*+\r\n)*+)\r\n"
+)
 
 
 def checked_options(options: Mapping[str, Any]) -> Any:
@@ -127,6 +134,24 @@ class ArrivingRequest(HTTPRequestParser):
         self.refuse(refusal, head)
         return len(data)
 
+    def parse_header(self, header_plus: bytes) -> None:
+        """Read a plain head in a third of waitress's time, and leave any other to waitress."""
+        head = _PLAIN_HEAD.fullmatch(header_plus.decode("latin-1"))
+        if head is None or (headers := _plain_headers(head["headers"])) is None:
+            super().parse_header(header_plus)
+            return
+        self.headers: dict[str, str] = headers
+        self.command = head["method"]
+        self.request_uri = head["uri"]
+        self.path = unquote(head["path"], "latin-1")
+        self.query = head["query"] or ""
+        self.version = "1.1"
+        self.url_scheme = self.adj.url_scheme
+        self.content_length = int(headers.get("CONTENT_LENGTH", 0))
+        if self.content_length:
+            body = OverflowableBuffer(self.adj.inbuf_overflow)
+            self.body_rcv: Any = FixedStreamReceiver(self.content_length, body)
+
     def refuse(self, refusal: ObjpubError, head: bytes = b"") -> None:
         """End the request here, keeping what the application needs to word the refusal."""
         if start := _REQUEST_LINE.match(head or (b"" if self.body_rcv else self.header_plus)):
@@ -137,7 +162,7 @@ class ArrivingRequest(HTTPRequestParser):
         self.query = ""
         self.url_scheme = self.adj.url_scheme
         self.version = "1.1"
-        self.body_rcv: Any = None
+        self.body_rcv = None
         self.error: Any = None
         self.expect_continue = False
         self.completed = True
@@ -169,6 +194,18 @@ class ArrivingRequest(HTTPRequestParser):
             if framing > self.adj.max_request_header_size:
                 return http_limits.head_too_large(self.adj.max_request_header_size, is_url=False)
         return None
+
+
+def _plain_headers(lines: str) -> dict[str, str] | None:
+    """Return the headers, or None if one is repeated or the body's framing needs any care."""
+    headers = {}
+    for line in lines.splitlines():
+        name, _, value = line.partition(":")
+        key = name.upper().replace("-", "_")
+        if key in headers or key in ("TRANSFER_ENCODING", "EXPECT"):
+            return None
+        headers[key] = value.strip(" ")
+    return headers if headers.get("CONTENT_LENGTH", "0").isdigit() else None
 
 
 @lru_cache(maxsize=128)
