@@ -14,6 +14,7 @@ from objpub.content.fields import File
 from objpub.content.files import StoredFile
 from objpub.content.jsonvalues import NATIVE, to_json
 from objpub.content.objects import Content
+from objpub.content.plain_fields import PlainFieldReader
 from objpub.content.types import ContentType
 from objpub.interfaces import IDataManager, IFieldManager
 from objpub.runtime.link_fields import link_mappers
@@ -28,7 +29,7 @@ _PUBLIC_IMPORTED_FIELDS = frozenset({
 
 
 @implementer(IDataManager)
-class DataManager:
+class DataManager(PlainFieldReader):
     """The default IDataManager.
 
     It hands each schema field to its IFieldManager, and keeps imported fields as they are.
@@ -71,6 +72,17 @@ class DataManager:
         if isinstance(value, StoredFile):
             return file_json(self.context, name, value)
         return default if value is None else to_json(value)
+
+    def _plain_values(self) -> dict[str, Any]:
+        if type(self) is not DataManager:
+            return {}
+        self.context._p_activate()
+        stored = vars(self.context)
+        values = _plain_fields(self._visit, self._type).copy()
+        for name in stored:
+            if name in values:
+                values[name] = stored[name]
+        return values
 
     def _all_json(self, readable: Iterable[str]) -> dict[str, Any]:
         """Do what `json_data` does for many names, which the user is known to be allowed."""

@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING, Any
 
 from objpub.catalog.indexes.links import IndexedLink, keywords_for
-from objpub.content.plain_fields import plain_values
 from objpub.content.references import parse_reference
 from objpub.content.types import ContentType
 from objpub.interfaces import ILinkMapper
@@ -41,10 +40,9 @@ def indexed_links(
 ) -> tuple[IndexedLink, ...] | None:
     """Return an object's value for the link index, or None if it has no link into the site."""
     site_id = visit.app.settings.site_id
-    plain = plain_values(data_manager)
     links = []
     for name, mapper in link_mappers(visit, content_type).items():
-        if value := plain[name] if name in plain else data_manager.get(name):
+        if value := data_manager.get(name):
             for url in _urls_in(mapper, value):
                 if len(url) <= _LONGEST_URL and (reference := parse_reference(url, site_id)):
                     links.append((name, url, keywords_for(reference)))
