@@ -2,6 +2,7 @@
 
 import json
 from contextlib import closing
+from uuid import NAMESPACE_URL, uuid5
 
 from bedita_client import Frontend
 from helpers import b64, docid_of, ids, loads_during, message, picture, shared
@@ -9,6 +10,7 @@ from helpers import b64, docid_of, ids, loads_during, message, picture, shared
 from objpub.exchange.site_export.exporter import export_site
 from objpub.exchange.site_import.importer import import_export
 from objpub.exchange.site_import.report import Report
+from objpub.features.blocks import from_html
 from objpub.runtime.visit import system_visit
 
 SITE = "http://localhost/Plone"
@@ -258,3 +260,23 @@ def test_blocks_that_an_earlier_import_kept_aside_are_adopted(start_with):
     assert "Secret" not in json.dumps(served) and "imported_blocks" not in served
     assert site.admin.get(page["uid"])["imported_blocks"]["b"] == html
     assert ids(site.anonymous, q="leeks") == ["page"]
+
+
+def test_plain_paragraphs_give_the_same_blocks_with_and_without_the_parser():
+    texts = [
+        "",
+        " ",
+        "one",
+        " a  b\t\r\n\fc ",
+        "\xa0a\u2028b\x0b\x85",
+        "\ufeff'é\" > 😀",
+        "a&amp;b",
+        "a\0b",
+    ]
+    for text in texts:
+        markup = f"<p>{text}</p>\n<h2>{text}</h2><p>last</p>"
+        # A rule is more than the short way takes.
+        *parsed, _ = from_html.converted(f"{markup}<hr>")
+        assert repr(from_html.converted(markup)) == repr(parsed)
+        expected = [str(uuid5(NAMESPACE_URL, f"{at} {each!r}")) for at, each in enumerate(parsed)]
+        assert list(from_html.with_ids(parsed)) == expected

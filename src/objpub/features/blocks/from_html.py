@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from hashlib import sha1
 from itertools import groupby
-from uuid import NAMESPACE_URL, uuid5
+from uuid import NAMESPACE_URL
 
 from selectolax.lexbor import LexborNode
 
@@ -19,9 +20,12 @@ from objpub.features.blocks.structure import Block, Blocks
 MOST_CONVERTED_TAGS = 10_000
 _DEEPEST = 8
 _LONGEST_CACHED = 8192
+_NAMESPACE = NAMESPACE_URL.bytes
 _TEXT = "-text"
 _SPACE = " \t\n\r\f"
 _PARAGRAPHS = frozenset({"p", "h1", "h2", "h3", "h4", "blockquote"})
+_PLAIN_PARAGRAPH = re.compile(r"<(p|h[1-4])>([^<]*+)</\1>\n*+")
+_PLAIN_PARAGRAPHS = re.compile(f"(?:{_PLAIN_PARAGRAPH.pattern})+")
 _PICTURE_BY_UID = re.compile(
     rf"({BY_UID}\w+)(?:/@@download/image(?:/[^/?#]*)?|/@@images/image(?:/({SCALE_NAME.pattern}))?)?"
 )
@@ -50,6 +54,8 @@ def converted(markup: str) -> list[Block]:
     """Return one block for each of the `pieces_of` some HTML."""
     if _is_too_long(markup):
         return [{"@type": "html", "html": markup}]
+    if _needs_no_parser(markup):
+        return [_plain_paragraph(tag, text) for tag, text in _PLAIN_PARAGRAPH.findall(markup)]
     blocks = []
     for nodes in _pieces(markup):
         try:
@@ -73,15 +79,35 @@ def with_ids(blocks: list[Block], taken: Blocks | None = None) -> Blocks:
     """Give blocks ids that depend only on what they hold, so that each read gives the same."""
     found: Blocks = {}
     for at, block in enumerate(blocks):
-        block_id = str(uuid5(NAMESPACE_URL, f"{at} {block!r}"))
+        block_id = _uuid5(f"{at} {block!r}")
         while taken and block_id in taken:
-            block_id = str(uuid5(NAMESPACE_URL, block_id))
+            block_id = _uuid5(block_id)
         found[block_id] = block
     return found
 
 
+def _uuid5(name: str) -> str:
+    """Return `str(uuid5(NAMESPACE_URL, name))`, without the cost of a UUID object."""
+    digits = sha1(_NAMESPACE + name.encode(), usedforsecurity=False).hexdigest()
+    variant = "89ab"[int(digits[16], 16) & 3]
+    return f"{digits[:8]}-{digits[8:12]}-5{digits[13:16]}-{variant}{digits[17:20]}-{digits[20:32]}"
+
+
 def _is_too_long(markup: str) -> bool:
     return len(markup) > MOST_CONVERTED_TAGS and markup.count("<") > MOST_CONVERTED_TAGS
+
+
+def _needs_no_parser(markup: str) -> bool:
+    """Say whether HTML is only paragraphs and headings, with no markup or entities in them."""
+    return "&" not in markup and "\0" not in markup and bool(_PLAIN_PARAGRAPHS.fullmatch(markup))
+
+
+def _plain_paragraph(tag: str, text: str) -> Block:
+    text = _collapsed(text).strip(" ")
+    # A printable text has no other kind of space, such as a non-breaking one.
+    plaintext = text if text.isprintable() else " ".join(text.split())
+    value = [{"type": tag, "children": [{"text": text}]}]
+    return {"@type": "slate", "value": value, "plaintext": plaintext}
 
 
 def _pieces(markup: str) -> Iterator[list[LexborNode]]:

@@ -3,10 +3,10 @@
 from functools import cache
 from typing import Any
 
-from objpub.adapters.data import json_value, may_read
+from objpub.adapters.data import DataManager, json_value, may_read
 from objpub.adapters.link_mappers import RichTextMapper
 from objpub.adapters.link_targets import LinkResolver
-from objpub.adapters.stored_values import may_convert
+from objpub.adapters.stored_values import is_built_in, may_convert
 from objpub.content.composed_body import BLOCKS, BODY_FIELDS, LAYOUT, TEXT
 from objpub.content.fields import RichText
 from objpub.content.objects import SITE_DOCID, Content
@@ -24,12 +24,26 @@ def served_blocks(
     """Return `blocks` and `blocks_layout` for an editor of blocks, also of a page in HTML."""
     if not may_read_body(visit, page):
         return {}
+    if _has_only_html(visit, page, manager):
+        blocks = _derived_blocks(visit, page, string(page.field_value(TEXT)))
+        server = BlockServer(visit, page, summarize)
+        return {BLOCKS: server.served(blocks), LAYOUT: {"items": list(blocks)}}
     blocks, layout = _editable_blocks(visit, page, manager)
     served = _served_by_addon(visit, page, manager)
     return {
         BLOCKS: BlockServer(visit, page, summarize).served(blocks) if served is None else served,
         LAYOUT: {"items": [], **layout},
     }
+
+
+def _has_only_html(visit: Visit, page: Content, manager: Any) -> bool:
+    """Say whether a page has never had blocks, and no add-on's manager has a say in its body."""
+    content_type = page.type_info
+    if type(manager) is not DataManager or BLOCKS in vars(page) or LAYOUT in vars(page):
+        return False
+    managers = visit.field_managers(content_type)
+    are_ours = all(is_built_in(managers[name]) for name in BODY_FIELDS)
+    return are_ours and isinstance(content_type.fields[TEXT], RichText)
 
 
 def _served_by_addon(visit: Visit, page: Content, manager: Any) -> Blocks | None:
@@ -56,6 +70,11 @@ def _editable_blocks(visit: Visit, page: Content, manager: Any) -> tuple[Blocks,
     if layout.get("items") and is_blank(page):
         # A client has sent the layout ahead of its blocks.
         return {}, layout
+    blocks = _derived_blocks(visit, page, text)
+    return blocks, {"items": list(blocks)}
+
+
+def _derived_blocks(visit: Visit, page: Content, text: str) -> Blocks:
     visit.budget.hold_text(text)
     head = ["title"]
     head += ["description"] if vars(page).get("description") else []
@@ -63,8 +82,7 @@ def _editable_blocks(visit: Visit, page: Content, manager: Any) -> tuple[Blocks,
     if not text:
         # The site and other folders list what is added to them. Pages get a place to write in.
         head.append("listing" if page.type_info.folderish else "slate")
-    blocks = _head_blocks(*head) | from_html.derived_blocks(text)
-    return blocks, {"items": list(blocks)}
+    return _head_blocks(*head) | from_html.derived_blocks(text)
 
 
 @cache
