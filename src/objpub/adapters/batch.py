@@ -11,8 +11,9 @@ from zope.interface import implementer
 from objpub.adapters.request import current_request
 from objpub.interfaces import IBatch, IPage
 
-# The offset is replaced, and a password must not travel on in a link.
-_DROPPED = frozenset({"b_start", "__ac_name", "__ac_password", "access_token", "api_token"})
+# Passwords and tokens, which must not travel on in a link to another page.
+SECRET_PARAMETERS = frozenset({"__ac_name", "__ac_password", "access_token", "api_token"})
+_DROPPED = SECRET_PARAMETERS | {"b_start"}
 _NEEDS_QUOTING = re.compile(r"[^A-Za-z0-9_.~/:,-]").search
 
 

@@ -69,6 +69,11 @@ def test_search_takes_the_forms_of_plone(orchard, manager, visitor):
     assert names(manager.get("/@search?id=stale&id=draft&show_inactive=false")) == "draft"
     assert visitor.get("/@search?b_size=1&utm_source=x")["items"][0]["@id"] == SITE
     assert visitor.warnings == ["Skipped the unknown parameter 'utm_source'"]
+    paged = visitor.get("/@search?b_size=1&__ac_name=ann&__ac_password:string=x&to=a+%26/")
+    assert paged["@id"].endswith("/@search?to=a+%26%2F")
+    assert paged["batching"]["next"].endswith("/@search?b_start=1&b_size=1&to=a+%26%2F")
+    assert "__ac" not in str(paged["batching"])
+    assert names(visitor.get("/@search?portal_type=Plone+Site&portal_type=Link")) == "Plone link"
     assert visitor.get("/@search?SearchableText=*") == []
     whole = visitor.get("/@search?id=cox&fullobjects")["items"][0]
     assert whole["parent"]["title"] == "Apples"

@@ -6,11 +6,10 @@ from functools import cached_property
 from typing import Any, NamedTuple
 from urllib.parse import quote_plus
 
-from objpub.adapters.batch import Page
+from objpub.adapters.batch import SECRET_PARAMETERS, Page
 from objpub.errors import Invalid
 from objpub.interfaces import IBatch
 from objpub.parsing.scalars import named, to_integer
-from objpub.publishing.credentials import TOKEN_PARAMETERS
 from objpub.publishing.jsonschema import INTEGER, TEXT, Schema, list_of, record
 from objpub.publishing.request import Request
 from objpub.routes.restapi.urls import request_url
@@ -81,7 +80,7 @@ class Batch:
         return [
             _Parameter(name, bool(value), f"{_quoted(key)}={_quoted(value)}")
             for key, value in self._request.query.pairs
-            if (name := key.partition(":")[0]) not in TOKEN_PARAMETERS
+            if (name := key.partition(":")[0]) not in SECRET_PARAMETERS
         ]
 
     @cached_property
