@@ -22,7 +22,7 @@ from objpub.publishing.routing import Route
 from objpub.routes.restapi.endpoints import NEEDS_NO_VIEW, OPEN_PARAMETERS
 from objpub.routes.restapi.errors import error_body, status_of
 from objpub.routes.restapi.openapi import RestapiDescriber
-from objpub.routes.restapi.places import PLACE_KEY, Place, context_brain, place_of, walk
+from objpub.routes.restapi.places import PLACE_KEY, Place, context_brain, place_of, walk_request
 from objpub.routes.restapi.traversal import MARKED_PATH
 from objpub.routes.restapi.urls import request_url
 from objpub.runtime import old_addresses
@@ -86,7 +86,7 @@ class RestapiProvider(RouteProvider):
 
     def _route_path(self, request: Request, path: str) -> str:
         if PLACE_KEY not in request.environ:
-            request.environ[PLACE_KEY] = walk(request.visit, split_path_info(path))
+            request.environ[PLACE_KEY] = walk_request(request.visit, split_path_info(path))
         place = place_of(request)
         return "/" + "/".join(_OPENAPI if _is_openapi(place) else place.endpoint)
 
@@ -95,16 +95,23 @@ class RestapiProvider(RouteProvider):
         if visit.transaction.is_writing:
             # A write has a newer view of the database than traversal had.
             steps = split_path_info(request.environ[FAMILY_PATH_KEY])
-            request.environ[PLACE_KEY] = walk(visit, steps)
+            request.environ[PLACE_KEY] = walk_request(visit, steps)
         place = place_of(request)
         if _is_openapi(place):
             return visit.site
         if place.missing:
             raise _redirect(request, place) or _not_found(request)
         is_open = place.docid == SITE_DOCID and NEEDS_NO_VIEW in (route.openapi or {})
-        if not (is_open or place.docid in visit.security.permitted(VIEW)):
+        content = place.content
+        if content is None:
+            # It stays a ghost unless the route reads it.
+            content = visit.repository.objects[place.docid]
+            may_view = place.docid in visit.security.permitted(VIEW)
+        else:
+            may_view = visit.security.can(VIEW, content)
+        if not (is_open or may_view):
             raise visit.security.refusal("view this object")
-        return visit.repository.objects[place.docid]
+        return content
 
     def _screen(self, request: Request, route: Route) -> None:
         """Refuse a write with a parameter that its endpoint lacks. A read only reports it."""

@@ -136,7 +136,7 @@ class Serializer:
         docid = folder.docid
         if docid not in self._parents:
             brain = self._visit.catalog.brains[docid]
-            is_viewable = self._visit.security.can(VIEW, brain)
+            is_viewable = self._visit.security.can(VIEW, folder)
             self._parents[docid] = _Parent(
                 brain.path,
                 self._summaries.reference(brain) if is_viewable else {"@id": brain.getURL()},

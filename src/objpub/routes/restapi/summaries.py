@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from datetime import datetime
+from itertools import islice
 from typing import Any
 
 from objpub.adapters.info import comment_keys
 from objpub.adapters.link_targets import LinkResolver
 from objpub.catalog.brains import Brain
+from objpub.content.extras import PREVIEW_LINK
 from objpub.content.objects import Content
 from objpub.content.types import ContentType
 from objpub.errors import shown
@@ -49,6 +51,8 @@ _NO_COMMENTS = {
     "total_comments": 0,
 }
 _SIZE_UNITS = ("KB", "MB", "GB", "TB")
+_NO_SIZE = "0 KB"
+_COUNTED_AT_ONCE = 50
 
 
 class Summaries:
@@ -60,13 +64,17 @@ class Summaries:
     def __init__(self, request: Request, metadata_fields: Iterable[str] = ()) -> None:
         self._visit = request.visit
         self._url_of = request.visit.links.of_path
+        self._has_relation = request.visit.repository.relations.has_any
         self._wanted = dict.fromkeys(metadata_fields)
         self._wants_all = _ALL in self._wanted
 
     def __call__(self, brains: Iterable[Brain]) -> list[Summary]:
         """Summarise the results of a search, and count them against the limit on answers."""
-        add = self._visit.budget.add
-        return [add(self._summary(brain)) for brain in brains]
+        summaries: list[Summary] = []
+        made = map(self._summary, brains)
+        while some := list(islice(made, _COUNTED_AT_ONCE)):
+            summaries += self._visit.budget.add(some)
+        return summaries
 
     def one(self, item: Brain | Content) -> Summary:
         """Summarise a brain as a listing shows it, or an object as a reference to it does."""
@@ -90,26 +98,26 @@ class Summaries:
 
     def _summary(self, brain: Brain) -> Summary:
         row = brain.column_values
-        details = brain.detail_values
-        scales = image_scales(self._visit, brain)
         summary = {
             "@id": self._url_of(brain.path),
             "@type": row["portal_type"],
             "description": row["description"],
             "effective": _in_utc(row["effective"]) or _EARLIEST,
-            "end": _in_utc(row["end"]),
-            "getObjSize": _readable_size(details.get("media_size", 0)),
-            "getRemoteUrl": remote_url(self._visit, brain),
-            "head_title": details.get("head_title"),
-            "image_field": image_field(scales),
-            "image_scales": scales,
+            "end": row["end"] and _in_utc(row["end"]),
+            "getObjSize": _NO_SIZE,
+            "getRemoteUrl": None,
+            "head_title": None,
+            "image_field": "",
+            "image_scales": None,
             "mime_type": row["mime_type"],
-            "nav_title": details.get("nav_title"),
+            "nav_title": None,
             "review_state": row["review_state"],
-            "start": _in_utc(row["start"]),
+            "start": row["start"] and _in_utc(row["start"]),
             "title": row["title"],
-            "type_title": type_title(brain.type_info),
+            "type_title": brain.type_info.display_title,
         }
+        if brain.detail_values or self._has_relation(brain.docid, PREVIEW_LINK):
+            summary |= self._details(brain)
         if self._wants_all:
             return self._columns(brain, summary)
         if self._wanted:
@@ -117,6 +125,19 @@ class Summaries:
             self._drop_unknown(columns)
             summary |= {name: columns[name] for name in self._wanted}
         return summary
+
+    def _details(self, brain: Brain) -> Summary:
+        """Return the keys that are empty for most objects."""
+        details = brain.detail_values
+        scales = image_scales(self._visit, brain)
+        return {
+            "getObjSize": _readable_size(details.get("media_size", 0)),
+            "getRemoteUrl": remote_url(self._visit, brain),
+            "head_title": details.get("head_title"),
+            "image_field": image_field(scales),
+            "image_scales": scales,
+            "nav_title": details.get("nav_title"),
+        }
 
     def _columns(self, brain: Brain, summary: Summary) -> Summary:
         """Return a summary with every column, under the names that Plone's catalog has."""
@@ -196,6 +217,6 @@ def _in_utc(moment: Any) -> Any:
 
 def _readable_size(size: int) -> str:
     if size < 1024:
-        return "1 KB" if size else "0 KB"
+        return "1 KB" if size else _NO_SIZE
     power = min((size.bit_length() - 1) // 10, len(_SIZE_UNITS))
     return f"{size / 1024**power:.1f} {_SIZE_UNITS[power - 1]}"

@@ -17,7 +17,7 @@ from objpub.publishing.redirecting import has_view
 from objpub.publishing.request import Request
 from objpub.publishing.routing import families_of
 from objpub.publishing.traversal import Root
-from objpub.routes.restapi.places import PLACE_KEY, Place, walk
+from objpub.routes.restapi.places import PLACE_KEY, Place, walk_request
 from objpub.runtime.links import API_STEP, RESTAPI_FAMILY
 
 # `++api++`, or a step that starts with one @.
@@ -75,7 +75,7 @@ def _place_for_family(request: Request) -> Place | None:
     site_id, *steps = split_path_info(request.path_info) or ("",)
     if site_id != visit.site.id:
         return None
-    place = walk(visit, steps)
+    place = walk_request(visit, steps)
     if _names_a_view(request, place):
         if place.has_api_step:
             # Pictures, downloads and calendars are under `++api++` too.

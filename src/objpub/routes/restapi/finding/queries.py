@@ -54,13 +54,18 @@ def answer(
 ) -> dict[str, Any]:
     """Run a query, and return a batch of its results as summaries or whole objects."""
     visit = request.visit
-    if "portal_type" not in query:
+    if "portal_type" not in query and not _is_below_site(query.get("path")):
         # Here the site is a page like any other, which the catalog finds only by its type.
         query = {"portal_type": search.values_in_use(visit, "portal_type"), **query}
     batch = Batch(request, search.find(visit, query), paging)
     if in_full:
         return batch.answer(full_objects(request, batch.items))
     return batch.answer(Summaries(request, metadata_fields)(batch.items))
+
+
+def _is_below_site(path: Any) -> bool:
+    start = path.get("query") if isinstance(path, Mapping) else path
+    return isinstance(start, str) and "/" in start.strip("/")
 
 
 def _only_names_types(visit: Visit, entry: Any) -> bool:
@@ -86,7 +91,7 @@ def _text_entry(entry: Any, all_prefixes: bool) -> Any:
         return entry
     text = _NOT.sub("-", _AND.sub("", to_text(text)))
     search_syntax.check(text)
-    if not search_syntax.is_plain(text):
+    if len(text.split()) < 2 or not search_syntax.is_plain(text):
         return text
     # The catalog takes only the last word of a search as a prefix, so each starts a new search.
     searches = [""]
