@@ -8,6 +8,7 @@ import pytest
 from helpers import database, shared
 
 from objpub.catalog.indexes import ordered
+from objpub.catalog.indexes.backlog import Backlog
 from objpub.catalog.indexes.text import TextIndex
 from objpub.content.tree import children_of
 
@@ -181,8 +182,9 @@ def random_write(rng, client, rows):
     return post(f"{action}/{uid}") and post(f"paste/{folder}")
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_catalog_answers_equal_a_scan(site, seed, monkeypatch):
+@pytest.mark.parametrize(("seed", "longest_log"), list(enumerate([1, 7, 40, 1024])))
+def test_catalog_answers_equal_a_scan(site, seed, longest_log, monkeypatch):
+    monkeypatch.setattr(Backlog, "merge_overdue", longest_log)
     # Tiny nodes and segments, so that a small site splits and merges them.
     monkeypatch.setattr(ordered.Leaf, "capacity", 4)
     monkeypatch.setattr(ordered.Branch, "capacity", 4)

@@ -4,6 +4,7 @@ import time
 import pytest
 from click.testing import CliRunner
 from helpers import b64, database, ids, run_task
+from pyroaring import BitMap
 
 from objpub.cli.main import objpub
 from objpub.content.relations import Link
@@ -30,6 +31,7 @@ def damage(site, admin, folder, run):
     def apply(change):
         assert "No differences" in run("check")
         with system_visit(site.wsgi.registry.objpub) as visit:
+            visit.repository.catalog.merge()
             change(visit.repository, visit.site["folder"]["page"])
             visit.transaction.manager.commit()
 
@@ -38,8 +40,8 @@ def damage(site, admin, folder, run):
 
 CATALOG = {
     "Title is wrong about /Plone/folder/page": lambda r, page: setattr(page, "title", "Stork"),
-    "metadata": lambda r, page: r.catalog.rows.put(page.docid, None),
-    "SearchableText": lambda r, page: r.catalog["SearchableText"]._remove(page.docid),
+    "metadata": lambda r, page: r.catalog.stored_rows.put(page.docid, None),
+    "SearchableText": lambda r, page: r.catalog["SearchableText"]._remove(BitMap([page.docid])),
     "created": lambda r, page: r.catalog["created"]._root.docs.discard(page.docid),
     "path": lambda r, page: r.catalog.paths._descendants[1].discard(page.docid),
     "_access": lambda r, page: r.catalog.access._states.set_value(page.docid, ((),)),

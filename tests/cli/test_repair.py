@@ -98,7 +98,7 @@ LOSSES = {
     "relations": (lambda r, f: (r.relations, r.relations._backward), set()),
     "history": (lambda r, f: (f["page"], f["page"]._history), set()),
     "blob": (lambda r, f: (f["file"], f["file"].file.blob), set()),
-    "catalog": (lambda r, f: (r.catalog, r.catalog.rows), set()),
+    "catalog": (lambda r, f: (r.catalog, r.catalog.stored_rows), set()),
     "hits": (lambda r, f: (r.hits, r.hits._root), set()),
     "deleted folder": (lambda r, f: (trashed(r), trashed(r).content), set()),
     "object": (

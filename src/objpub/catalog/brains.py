@@ -10,7 +10,7 @@ from zope.schema import Datetime
 
 from objpub.catalog.event_times import Occurrence
 from objpub.catalog.indexes.path import NO_PARENT
-from objpub.catalog.indexes.rows import DETAILS, Rows
+from objpub.catalog.indexes.rows import DETAILS, CurrentRows
 from objpub.content.objects import Content
 from objpub.content.types import Types
 
@@ -93,7 +93,7 @@ class BrainSource(dict[int, Brain]):
 
     def __init__(
         self,
-        rows: Rows,
+        rows: CurrentRows,
         types: Types,
         objects: Any,
         url_of: Callable[[str], str],

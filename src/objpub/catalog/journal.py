@@ -40,7 +40,7 @@ class Journal:
             (changes.moved if docid in self._with_effect else changes.added).add(docid)
             return
         changes.updated.add(docid)
-        if parent != values.path or catalog["id"].value_of(docid) != values.id:
+        if parent != values.path or catalog.value_of("id", docid) != values.id:
             changes.moved.update(catalog.paths.applyAny([docid]))
         if catalog.access.would_change(docid, values.path, values._access):
             for each in catalog.paths.applyAny([docid]):
@@ -63,4 +63,4 @@ class Journal:
 
 
 def _dates(catalog: Catalog, docid: int) -> Dates:
-    return catalog["effective"].value_of(docid), catalog["expires"].value_of(docid)
+    return catalog.value_of("effective", docid), catalog.value_of("expires", docid)

@@ -1,7 +1,8 @@
 """`visit.catalog`: searching as the visit's user, and indexing what its transaction changes."""
 
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +13,9 @@ from objpub.catalog.definitions import Definitions, IndexDefinition
 from objpub.catalog.derived import Sources
 from objpub.catalog.extraction import Extraction
 from objpub.catalog.indexes import access
+from objpub.catalog.indexes.backlog import Backlog
 from objpub.catalog.indexes.catalog import Catalog
+from objpub.catalog.indexes.rows import encoded_row
 from objpub.catalog.journal import Journal
 from objpub.catalog.planner import Planner
 from objpub.content import file_texts
@@ -123,7 +126,8 @@ class CatalogView:
     def unindex(self, content: Content) -> None:
         self._visit.transaction.require_writing()
         self.journal.unindexing(self.indexes, content.docid, content.uid)
-        self.indexes.unindex_doc(content.docid)
+        with self._changing() as backlog:
+            self.indexes.remove(backlog, content.docid)
         self._forget()
 
     def flush(self) -> None:
@@ -132,18 +136,9 @@ class CatalogView:
             return
         changed = sorted(filter(self._is_in_tree, self._queue.values()), key=depth_of)
         self._forget()
-        visit = self._visit
-        indexes = visit.repository.catalog
-        for content in changed:
-            content._track_containers()
-            manager = visit.adapt(content, IDataManager)
-            found = Extraction(content, manager)
-            self._update_file_texts(content, found.files())
-            links = indexed_links(visit, content.type_info, manager)
-            values = found.index_values(self.definitions, visit.app.settings.timezone, links)
-            self.journal.indexing(indexes, content.docid, values)
-            indexes.reindex_doc(content.docid, values)
-            indexes.rows.write(content.docid, found.parent, found.row(self.definitions))
+        with self._changing() as backlog:
+            for content in changed:
+                self._index(content, backlog)
         self._brains = None
         self._listable = None
 
@@ -152,6 +147,32 @@ class CatalogView:
         self._forget()
         self.journal = Journal()
         self._file_bytes_left = file_texts.REQUEST_BYTES
+
+    @contextmanager
+    def _changing(self) -> Iterator[Backlog]:
+        """Give the backlog for some changes, and then put them in the index log."""
+        repository = self._visit.repository
+        backlog = repository.catalog.backlog_at(repository.counters)
+        try:
+            yield backlog
+        finally:
+            # An integrator's code may catch the error, and commit what was indexed before it.
+            backlog.save()
+        if repository.catalog.is_merge_due():
+            self._visit.transaction.wake_tasks()
+
+    def _index(self, content: Content, backlog: Backlog) -> None:
+        visit = self._visit
+        indexes = visit.repository.catalog
+        content._track_containers()
+        manager = visit.adapt(content, IDataManager)
+        found = Extraction(content, manager)
+        self._update_file_texts(content, found.files())
+        links = indexed_links(visit, content.type_info, manager)
+        values = found.index_values(self.definitions, visit.app.settings.timezone, links)
+        self.journal.indexing(indexes, content.docid, values)
+        row = encoded_row(found.parent, found.row(self.definitions))
+        indexes.put(backlog, content.docid, values, row)
 
     def _update_file_texts(self, content: Content, files: list[StoredFile]) -> None:
         """Drop the text of replaced files. A request also reads its small files of plain text."""

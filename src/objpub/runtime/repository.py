@@ -10,6 +10,7 @@ from persistent import Persistent
 
 from objpub.catalog.indexes.catalog import Catalog
 from objpub.catalog.indexes.docsets import DocMap
+from objpub.catalog.indexes.index_log import LogHead
 from objpub.catalog.indexes.ordered import OrderedIndex
 from objpub.catalog.indexes.pages import KeyStore
 from objpub.content.modules import Modules
@@ -36,7 +37,7 @@ class UidMap(OIBTree):
     max_internal_size = 60
 
 
-class Counters(Persistent):
+class Counters(LogHead):
     """The site's counters.
 
     Every write changes this record, so two at once always conflict, and one is run again.

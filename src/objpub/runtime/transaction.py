@@ -123,6 +123,11 @@ class Transaction:
         visit.repository.counters.writes += 1
         commit(self.manager)
 
+    def wake_tasks(self) -> None:
+        """Have the periodic tasks look for work as soon as this transaction has committed."""
+        work_waits = self._visit.app.work_waits
+        self.manager.get().addAfterCommitHook(lambda _: work_waits.set())
+
     def release_memory(self) -> None:
         """Move a long transaction's changes to a temporary file."""
         self._visit.catalog.flush()

@@ -19,6 +19,7 @@ STORED_CLASSES = {
     "objpub.catalog.indexes.keyword": {"KeywordIndex"},
     "objpub.catalog.indexes.links": {"LinkIndex"},
     "objpub.catalog.indexes.ordered": {"Branch", "Leaf", "OrderedIndex"},
+    "objpub.catalog.indexes.index_log": {"LogPage"},
     "objpub.catalog.indexes.pages": {"KeyStore"},
     "objpub.catalog.indexes.path": {"PathIndex"},
     "objpub.catalog.indexes.placements": {"PlacementIndex"},

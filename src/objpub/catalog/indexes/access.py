@@ -50,8 +50,8 @@ class AccessIndex(Index):
         """
         self._keys.swap(docid, self._slot, value and _shared(value))
         if value is None:
-            self._states.unindex_doc(docid)
-            self._grants.unindex_doc(docid)
+            self._states.set_value(docid, None)
+            self._grants.set_value(docid, None)
             return
         before = self.effect(docid)
         if self._derive(docid) != before and self._paths.descendants(docid):

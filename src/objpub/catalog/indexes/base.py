@@ -1,5 +1,6 @@
 """repoze.catalog's index interface, for indexes that answer with bitmaps."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from BTrees.IFBTree import IFSet
@@ -24,6 +25,7 @@ class Index(Persistent):
         self.clear()
 
     def clear(self) -> None:
+        self._merge_the_log()
         self._slot = self._keys.new_slot()
 
     def replace(self, docid: int, old: Any, new: Any) -> None:
@@ -45,12 +47,22 @@ class Index(Persistent):
         if old != value:
             self.replace(docid, old, value)
 
+    def set_values(self, values: Mapping[int, Any]) -> None:
+        for docid, value in values.items():
+            self.set_value(docid, value)
+
+    def holds(self, docid: int, value: Any) -> bool:
+        """Tell whether a document is indexed under this value."""
+        return self._keys.key(docid, self._slot) == value
+
     def index_doc(self, docid: int, obj: Any) -> None:
+        self._merge_the_log()
         self.set_value(docid, getattr(obj, self.discriminator, None))
 
     reindex_doc = index_doc
 
     def unindex_doc(self, docid: int) -> None:
+        self._merge_the_log()
         self.set_value(docid, None)
 
     def apply(self, query: Any) -> IFSet:
@@ -59,3 +71,9 @@ class Index(Persistent):
     def apply_intersect(self, query: Any, docids: Any) -> IFSet:
         found = self.apply(query)
         return found if docids is None else IFSet(BitMap(found) & BitMap(docids))
+
+    def _merge_the_log(self) -> None:
+        """Prepare for a change that goes round the log, and must find no record held back."""
+        backlog = getattr(self._p_jar, "backlog", None)
+        if backlog and backlog.covers(self):
+            backlog.merge()

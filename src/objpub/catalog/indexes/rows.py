@@ -1,5 +1,6 @@
 """The metadata that listings are made from."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import orjson
@@ -12,7 +13,7 @@ DETAILS = "+"
 
 
 class Rows(Pages):
-    """The metadata row of each document.
+    """The stored metadata row of each document.
 
     A row is kept as JSON, which takes a fifth of a dict's memory and is quick to read.
     """
@@ -20,13 +21,26 @@ class Rows(Pages):
     def __init__(self) -> None:
         super().__init__(16)
 
+
+class CurrentRows:
+    """The rows as they are now: those of the log, or else the stored ones."""
+
+    __slots__ = ("_logged", "_stored")
+
+    def __init__(self, stored: Rows, logged: Mapping[int, bytes | None]) -> None:
+        self._stored = stored
+        self._logged = logged
+
+    def get(self, docid: int) -> Any:
+        """Return a document's row as JSON, or None if it is not in the catalog."""
+        return self._logged[docid] if docid in self._logged else self._stored.get(docid)
+
     def read(self, docid: int) -> tuple[int, dict[str, Any]]:
         """Return the parent's docid, and the value of each column."""
         row = orjson.loads(self.get(docid))
         return row.pop(_PARENT), row
 
-    def write(self, docid: int, parent: int, values: dict[str, Any]) -> None:
-        # orjson's result holds on to a larger buffer, so it is copied.
-        row = bytes(memoryview(orjson.dumps({**values, _PARENT: parent})))
-        if row != self.get(docid):
-            self.put(docid, row)
+
+def encoded_row(parent: int, values: dict[str, Any]) -> bytes:
+    # orjson's result holds on to a larger buffer, so it is copied.
+    return bytes(memoryview(orjson.dumps({**values, _PARENT: parent})))

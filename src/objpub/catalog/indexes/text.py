@@ -6,8 +6,9 @@ segments of like size are merged, which leaves a search about three to look in.
 """
 
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from hashlib import blake2b
+from itertools import chain
 from typing import Any
 
 from pyroaring import BitMap
@@ -27,7 +28,7 @@ class TextIndex(Index):
     """A full-text index, made of segments and a short list of recent documents."""
 
     most_recent = 128
-    # Every write loads the recent documents, so long ones, such as files, must not pile up there.
+    # Every search scans the recent documents, so long ones, such as files, must not pile up there.
     most_recent_words = 100_000
 
     def clear(self) -> None:
@@ -36,20 +37,38 @@ class TextIndex(Index):
         self._recent: tuple[Packed, ...] = ()
         self._segments: tuple[segments.Segment, ...] = ()
 
-    def set_value(self, docid: int, value: str | None) -> None:
-        fingerprint = blake2b(value.encode(), digest_size=8).digest() if value else None
-        old = self._keys.swap(docid, self._slot, fingerprint)
-        if old != fingerprint:
-            self.replace(docid, old, value)
+    def holds(self, docid: int, value: str | None) -> bool:
+        return super().holds(docid, _fingerprint(value))
 
-    def replace(self, docid: int, old: Any, new: str | None) -> None:
-        if old is not None:
-            self._remove(docid)
-        if new and len(new) > _LONG_TEXT:
-            # A long text repeats most of its words, which need to be analysed only once.
-            new = " ".join(set(new.split()))
-        if new and (found := sorted(words.index_words(new) | words.index_codes(new))):
-            self._add(docid, found)
+    def set_value(self, docid: int, value: str | None) -> None:
+        self.set_values({docid: value})
+        self.merge_segments()
+
+    def set_values(self, values: Mapping[int, str | None]) -> None:
+        """Index many texts. It leaves merging to `merge_segments`, as only storing needs that."""
+        outdated = BitMap()
+        added = {}
+        for docid, text in values.items():
+            fingerprint = _fingerprint(text)
+            old = self._keys.swap(docid, self._slot, fingerprint)
+            if old == fingerprint:
+                continue
+            if old is not None:
+                outdated.add(docid)
+            if text and (found := _words_of(text)):
+                added[docid] = found
+        if outdated:
+            self._remove(outdated)
+        if added:
+            self._add(added)
+
+    def merge_segments(self) -> None:
+        """Merge the newest segments while they are of like size."""
+        kept = list(self._segments)
+        while len(kept) > 1 and len(kept[-2].live.bits) < _MERGE_RATIO * len(kept[-1].live.bits):
+            kept[-2:] = [segments.merge(*kept[-2:])]
+        if len(kept) < len(self._segments):
+            self._segments = tuple(kept)
 
     def applyContains(self, text: str) -> BitMap:
         """Return the documents that have all the words of `text`, the last of them as a prefix."""
@@ -102,34 +121,43 @@ class TextIndex(Index):
             found |= union(segment.matching(low, high)) & segment.live.bits
         return found
 
-    def _add(self, docid: int, found: list[str]) -> None:
-        if not self._recent or sum(map(len, self._recent[-1].data.values())) >= _PAGE_WORDS:
-            self._recent = (*self._recent, Packed({}))
-        self._recent[-1]._p_changed = True
-        self._recent[-1].data[docid] = found
-        is_full = sum(len(page.data) for page in self._recent) >= self.most_recent
-        if is_full or (len(found) > _PAGE_WORDS and self._recent_words() > self.most_recent_words):
-            self._invert_recent()
+    def _add(self, added: dict[int, list[str]]) -> None:
+        count = len(added) + sum(len(page.data) for page in self._recent)
+        size = sum(map(len, added.values()))
+        is_long = size > _PAGE_WORDS and size + self._recent_words() > self.most_recent_words
+        if count >= self.most_recent or is_long:
+            recent = (each for page in self._recent for each in page.data.items())
+            self._segments += (segments.invert(chain(recent, added.items())),)
+            for page in self._recent:
+                page._p_deactivate()
+            self._recent = ()
+            return
+        for docid, found in added.items():
+            if not self._recent or sum(map(len, self._recent[-1].data.values())) >= _PAGE_WORDS:
+                self._recent = (*self._recent, Packed({}))
+            self._recent[-1]._p_changed = True
+            self._recent[-1].data[docid] = found
 
     def _recent_words(self) -> int:
         return sum(len(own) for page in self._recent for own in page.data.values())
 
-    def _remove(self, docid: int) -> None:
+    def _remove(self, docs: BitMap) -> None:
         for segment in self._segments:
-            segment.live.discard(docid)
+            segment.live.discard_all(docs)
         for page in self._recent:
-            if docid in page.data:
+            for docid in [each for each in page.data if each in docs]:
                 page._p_changed = True
                 del page.data[docid]
-                if not page.data:
-                    self._recent = tuple(each for each in self._recent if each is not page)
+        if not all(page.data for page in self._recent):
+            self._recent = tuple(page for page in self._recent if page.data)
 
-    def _invert_recent(self) -> None:
-        newest = segments.invert(each for page in self._recent for each in page.data.items())
-        older = list(self._segments)
-        while older and len(older[-1].live.bits) < _MERGE_RATIO * len(newest.live.bits):
-            newest = segments.merge(older.pop(), newest)
-        for page in self._recent:
-            page._p_deactivate()
-        self._segments = (*older, newest)
-        self._recent = ()
+
+def _fingerprint(text: str | None) -> bytes | None:
+    return blake2b(text.encode(), digest_size=8).digest() if text else None
+
+
+def _words_of(text: str) -> list[str]:
+    if len(text) > _LONG_TEXT:
+        # A long text repeats most of its words, which need to be analysed only once.
+        text = " ".join(set(text.split()))
+    return sorted(words.index_words(text) | words.index_codes(text))

@@ -10,6 +10,7 @@ import ZODB.Connection
 from ZODB.POSException import POSKeyError
 from ZODB.utils import z64
 
+from objpub.catalog.indexes.backlog import Backlog
 from objpub.content.objects import Content
 from objpub.content.types import Types
 from objpub.errors import SetupError
@@ -27,18 +28,34 @@ FORMAT_KEY = "objpub.format"
 class Connection(ZODB.Connection.Connection):
     """A ZODB connection that collects changed content.
 
-    Content that is assigned to adds itself to `unindexed`, so no code can forget to.
+    Content that is assigned to adds itself to `unindexed`, so no code can forget to. The catalog's
+    records that follow the index log are held in `backlog`, and stored only by a merge.
     """
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        self.backlog = Backlog()
+        super().__init__(*args, **kwargs)
 
     def open(self, *args: Any, **kwargs: Any) -> None:
         self.unindexed: dict[int, Content] = {}
         self.types = self.db().types
+        self.backlog.connection_opens()
         try:
             super().open(*args, **kwargs)
         except BaseException:
             # ZODB would take it for open, and fail on it when the database is closed.
             self.opened: float | None = None
             raise
+
+    def newTransaction(self, transaction: Any, sync: bool = True) -> None:
+        super().newTransaction(transaction, sync)
+        self.backlog.transaction_begins()
+
+    def register(self, changed: Any) -> None:
+        if self.backlog.is_holding:
+            self.backlog.held.append(changed)
+        else:
+            super().register(changed)
 
     def has_changes(self) -> bool:
         return not self._needs_to_join

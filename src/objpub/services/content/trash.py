@@ -106,6 +106,8 @@ def purge(visit: Visit, entry: Trashed) -> None:
     docids = BitMap.deserialize(entry.docs)
     for docid in docids:
         visit.repository.forget(docid)
+    # The index log may still have its text, which the next pack must be able to drop.
+    visit.catalog.indexes.merge()
     notify(visit, IPurged, docids=docids)
 
 

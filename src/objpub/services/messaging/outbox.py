@@ -42,7 +42,7 @@ class TryLater(Exception):
 def enqueue(visit: Visit, kind: str, *, delay: float = 0, **payload: Any) -> None:
     visit.transaction.require_writing()
     visit.repository.shelves.outbox[time.time() + delay, uuid.uuid4().hex] = (kind, 0, payload)
-    visit.transaction.manager.get().addAfterCommitHook(lambda _: visit.app.work_waits.set())
+    visit.transaction.wake_tasks()
 
 
 def deliver_due(visit: Visit, senders: Mapping[str, Sender]) -> None:

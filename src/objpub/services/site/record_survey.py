@@ -27,7 +27,9 @@ _REQUIRED = {
     name_of(Trashed): ("content", "docs", "deleted"),
 }
 # Parts of the repository that also point into others. They go last, in this order.
-_DERIVED = ("objects", "hits", "catalog")
+_DERIVED = ("objects", "hits", "counters", "catalog")
+# The counters point only at the index log, which is a part of the catalog.
+_AREAS = {"counters": "catalog"}
 
 
 @dataclass
@@ -105,7 +107,8 @@ class Survey:
         for name in (*sorted(state.keys() - _DERIVED), *_DERIVED):
             if isinstance(state[name], Reference):
                 self._follow(holder, [state[name]])
-                self._parts += [(oid, record, name) for oid, record, _ in self._waiting]
+                area = _AREAS.get(name, name)
+                self._parts += [(oid, record, area) for oid, record, _ in self._waiting]
                 self._waiting.clear()
         return self._follow(holder, holder.record.references)
 

@@ -10,6 +10,7 @@ from objpub.adapters.event_dates import is_event
 from objpub.catalog.extraction import Extraction
 from objpub.catalog.indexes.catalog import Catalog
 from objpub.catalog.indexes.links import LINKS, LinkIndex
+from objpub.catalog.indexes.rows import encoded_row
 from objpub.content import tree
 from objpub.content.composed_body import adopt_imported_blocks
 from objpub.content.objects import SITE_DOCID, Content, is_provisional
@@ -62,6 +63,7 @@ def reindex_all(visit: Visit, progress: Progress) -> int:
     )
     catalog.signatures = repository.catalog.signatures
     repository.catalog = catalog
+    visit.connection.backlog.catalog_is_replaced(repository.counters)
     # What readers were shown by the old one cannot be worked out from the new.
     ChangeLog(repository).break_off()
     visit.load_model()
@@ -81,7 +83,7 @@ def fill(
         found = Extraction(content, manager)
         links = indexed_links(visit, content.type_info, manager)
         catalog.reindex_doc(content.docid, found.index_values(definitions, zone, links))
-        catalog.rows.write(content.docid, found.parent, found.row(definitions))
+        catalog.stored_rows.put(content.docid, encoded_row(found.parent, found.row(definitions)))
         advance()
 
 

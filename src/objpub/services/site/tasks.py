@@ -26,6 +26,18 @@ def deliver(visit: Visit) -> None:
     outbox.deliver_due(visit, _SENDERS)
 
 
+def merge_index_log(visit: Visit) -> None:
+    """Store the logged index changes in the indexes, once there are enough of them."""
+
+    def merge() -> None:
+        # Another process may have been quicker.
+        if visit.catalog.indexes.is_merge_due():
+            visit.catalog.indexes.merge()
+
+    if visit.catalog.indexes.is_merge_due():
+        visit.transaction.commit(merge)
+
+
 def pack_by_schedule(visit: Visit) -> None:
     """Pack the database if `pack_hours` is set, and that time has passed."""
     if visit.app.settings.pack_hours:

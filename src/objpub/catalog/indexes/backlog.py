@@ -1,0 +1,191 @@
+"""The logged index changes, as one database connection applies them.
+
+A write stores its index changes as one entry of the log, and not in the dozens of records that
+they touch. Each connection applies the log to its own copies of those records, an index at a time,
+when that index is asked for. It holds the changed copies in its cache without storing them. A
+merge stores them all and empties the log, so each record is written once for many changes.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from objpub.catalog.indexes import index_log
+from objpub.catalog.indexes.index_log import IndexChange, LogHead
+
+if TYPE_CHECKING:
+    from objpub.catalog.indexes.catalog import Catalog
+
+# The path and access indexes depend on each other and on the order of changes, so they are
+# brought up to date together, under the first name.
+TREE = "path"
+ACCESS = "_access"
+
+
+class Backlog:
+    """One connection's view of the log, and the index records that it has changed in memory."""
+
+    # From this weight of the log, the periodic task merges it.
+    merge_due = 512
+    # From this one the write itself does, as a command has no tasks.
+    merge_overdue = 1024
+
+    def __init__(self) -> None:
+        # While this is true, the connection puts the objects that change in `held`.
+        self.is_holding = False
+        self.held: list[Any] = []
+        # The logged row of each document, or None for one that is gone.
+        self.rows: dict[int, bytes | None] = {}
+        # The logged values of each document, by the names of their indexes.
+        self.values: dict[int, dict[str, Any]] = {}
+        self._catalog: Catalog | None = None
+        self._head = LogHead()
+        self._stamp = b""
+        self._unapplied: defaultdict[str, dict[int, Any]] = defaultdict(dict)
+        self._unapplied_places: list[IndexChange] = []
+        self._unlogged: list[IndexChange] = []
+        # The indexes that have been handed out. A caller may keep one, so it stays up to date.
+        self._in_use: set[str] = set()
+        # After a merge its transaction stores the indexes' records, so none can be held.
+        self._has_merged = False
+
+    def follow(self, catalog: "Catalog", head: LogHead) -> None:
+        """Take in the entries that are new, or start again if the log is another one."""
+        stamp = index_log.stamp_of(head)
+        if stamp == self._stamp and catalog is self._catalog:
+            return
+        is_same = catalog is self._catalog
+        changes = index_log.changes_after(head, self._stamp) if is_same else None
+        if changes is None:
+            self._start_again()
+            changes = index_log.changes_after(head, b"") or []
+        self._catalog = catalog
+        self._head = head
+        self._stamp = stamp
+        for change in changes:
+            self._note(change)
+        if self._has_merged:
+            # A savepoint has brought the log back.
+            self.merge()
+        for name in self._in_use:
+            self._apply(name)
+
+    def use(self, name: str) -> None:
+        """Bring an index up to date, and keep it so until the connection is opened again."""
+        name = TREE if name == ACCESS else name
+        if name not in self._in_use:
+            self._apply(name)
+            self._in_use.add(name)
+
+    def add(self, change: IndexChange) -> None:
+        """Take a change of this transaction. `save` must follow."""
+        self._note(change)
+        if change.place and TREE in self._in_use:
+            self._apply(TREE)
+        for name in self._in_use.intersection(change.values):
+            self._apply(name)
+        self._unlogged.append(change)
+
+    def save(self) -> None:
+        """Put the added changes in the log, or merge if that would make it too long."""
+        if not self._unlogged:
+            return
+        head = self._head
+        weight = index_log.weight_of(head) + len(self._unlogged)
+        if not self._has_merged and weight < self.merge_overdue:
+            index_log.append(head, self._unlogged)
+            self._stamp = index_log.stamp_of(head)
+            self._unlogged = []
+        if self._unlogged or index_log.weight_of(head) >= self.merge_overdue:
+            self.merge()
+
+    def merge(self) -> None:
+        """Have this transaction store all the changes in the indexes, and empty the log."""
+        catalog = self._catalog
+        assert catalog is not None
+        for name in (TREE, *self._unapplied):
+            self._apply(name)
+        self._has_merged = True
+        for each in self.held:
+            each._p_jar.register(each)
+        self.held = []
+        index_log.clear(self._head)
+        rows = dict(self.rows)
+        self._forget()
+        catalog.finish_merge(rows)
+
+    def covers(self, index: Any) -> bool:
+        """Tell whether an index is one of those that the log is for."""
+        return self._catalog is not None and self._catalog.data.get(index.discriminator) is index
+
+    def connection_opens(self) -> None:
+        self._in_use.clear()
+
+    def transaction_begins(self) -> None:
+        """Catch up with the connection's new snapshot, as far as indexes are in use."""
+        self._has_merged = False
+        # A storage that has lost track of what changed turns the whole cache into ghosts.
+        if self._unlogged or (self.held and not self.held[0]._p_changed):
+            self._start_again()
+        if self._in_use and self._catalog is not None:
+            # This also runs after a commit. The next use of the catalog meets the error again.
+            with suppress(Exception):
+                self.follow(self._catalog, self._head)
+
+    def catalog_is_replaced(self, head: LogHead) -> None:
+        """Drop the log and all that was made from it."""
+        index_log.clear(head)
+        self._start_again()
+        self._in_use.clear()
+        self._catalog = None
+
+    def _note(self, change: IndexChange) -> None:
+        docid, row, place, values = change
+        self.rows[docid] = row
+        if place:
+            self._unapplied_places.append(change)
+        self.values.setdefault(docid, {}).update(values)
+        for name, value in values.items():
+            self._unapplied[name][docid] = value
+
+    def _apply(self, name: str) -> None:
+        if not (self._unapplied_places if name == TREE else name in self._unapplied):
+            return
+        assert self._catalog is not None
+        indexes = self._catalog.data
+        self.is_holding = not self._has_merged
+        try:
+            if name == TREE:
+                _place(self._unapplied_places, indexes[TREE], indexes[ACCESS])
+                self._unapplied_places = []
+            else:
+                indexes[name].set_values(self._unapplied.pop(name))
+        except BaseException:
+            # The index is half changed.
+            self._start_again()
+            raise
+        finally:
+            self.is_holding = False
+
+    def _start_again(self) -> None:
+        """Drop the changed copies, so that the stored records are loaded again."""
+        for each in self.held:
+            each._p_invalidate()
+        self.held = []
+        self._forget()
+
+    def _forget(self) -> None:
+        self._stamp = b""
+        self._unlogged = []
+        self._unapplied_places = []
+        self._unapplied.clear()
+        self.values.clear()
+        self.rows.clear()
+
+
+def _place(changes: Iterable[IndexChange], paths: Any, access: Any) -> None:
+    for docid, _, place, _ in changes:
+        assert place is not None
+        paths.set_value(docid, place[0])
+        access.set_value(docid, place[1])
