@@ -99,6 +99,7 @@ LOSSES = {
     "history": (lambda r, f: (f["page"], f["page"]._history), set()),
     "blob": (lambda r, f: (f["file"], f["file"].file.blob), set()),
     "catalog": (lambda r, f: (r.catalog, r.catalog.stored_rows), set()),
+    "index log": (lambda r, f: (r.counters, r.counters.index_log[-1]), set()),
     "hits": (lambda r, f: (r.hits, r.hits._root), set()),
     "deleted folder": (lambda r, f: (trashed(r), trashed(r).content), set()),
     "object": (

@@ -1,0 +1,147 @@
+"""Writes store their index changes in a log, and no reader can tell."""
+
+from contextlib import closing
+
+import pytest
+from helpers import database, ids
+from ZODB.utils import get_pickle_metadata
+
+from objpub import api
+from objpub.catalog.indexes import index_log
+from objpub.catalog.indexes.backlog import Backlog
+from objpub.runtime.visit import current_visit, system_visit
+from objpub.services.site import checking
+
+
+def last_stored(site):
+    storage = database(site).storage
+    transactions = storage.iterator(storage.lastTransaction())
+    last = next(transactions)
+    return sorted(get_pickle_metadata(record.data)[1] for record in last)
+
+
+def logged(site):
+    with system_visit(site.wsgi.registry.objpub) as visit:
+        return index_log.weight_of(visit.repository.counters)
+
+
+def differences(site):
+    with system_visit(site.wsgi.registry.objpub) as visit:
+        return list(checking.differences(visit, lambda label, total: lambda: None))
+
+
+def found_by_both_connections(site, **query):
+    usual = ids(site.admin, **query)
+    with closing(database(site).open()):
+        assert ids(site.admin, **query) == usual
+    return usual
+
+
+@pytest.fixture
+def page(admin):
+    return admin.create("document", id="page", title="Heron")
+
+
+def test_a_write_stores_no_index_record_and_is_found_after_a_restart(site, page, objpub_start):
+    site.admin.update(page, title="Stork")
+    assert last_stored(site) == ["Change", "Content", "Counters"]
+    assert found_by_both_connections(site, q="stork") == ["page"]
+    site.stop()
+    site = objpub_start()
+    assert (ids(site.admin, q="stork"), ids(site.admin, q="heron")) == (["page"], [])
+    assert logged(site) == 2
+
+
+def test_the_task_merges_a_long_log_and_other_connections_follow(site, page, monkeypatch):
+    monkeypatch.setattr(Backlog, "merge_due", 30)
+    work_waits = site.wsgi.registry.objpub.work_waits
+    for number in range(28):
+        site.admin.create("document", id=f"p{number}", title=f"Stork {number}")
+    site.run_task("index_log")
+    assert (logged(site), work_waits.is_set()) == (29, False)
+    assert len(found_by_both_connections(site, q="stork", limit=50)) == 28
+    site.admin.post(f"delete/{page['uid']}")
+    assert work_waits.is_set()
+    site.run_task("index_log")
+    assert logged(site) == 0
+    site.admin.create("document", id="later", title="Stork")
+    assert len(found_by_both_connections(site, q="stork", limit=50)) == 29
+    assert found_by_both_connections(site, q="heron") == []
+    assert differences(site) == []
+
+
+@pytest.mark.parametrize("merges", [False, True])
+def test_a_dropped_write_leaves_nothing_in_its_connection(site, page, merges):
+    with pytest.raises(ZeroDivisionError), site.transaction() as portal:
+        portal["page"].title = "Stork"
+        texts = current_visit().catalog.indexes["Title"]
+        assert len(texts.applyContains("stork")) == 1
+        if merges:
+            current_visit().catalog.indexes.merge()
+        raise ZeroDivisionError
+    # The next entry takes the dropped one's place in the log.
+    with closing(database(site).open()):
+        site.admin.create("document", id="other", title="Heron")
+    assert found_by_both_connections(site, Title="heron", sort_on="id") == ["other", "page"]
+    assert found_by_both_connections(site, Title="stork") == []
+    assert differences(site) == []
+
+
+@pytest.mark.parametrize("merges", [False, True])
+def test_a_savepoint_takes_the_indexes_back(site, page, merges):
+    with site.transaction() as portal:
+        visit = current_visit()
+        portal["page"].title = "Stork"
+        visit.catalog.flush()
+        savepoint = visit.transaction.manager.savepoint()
+        portal["page"].title = "Crane"
+        assert len(api.search(Title="crane")) == 1
+        if merges:
+            visit.catalog.indexes.merge()
+        savepoint.rollback()
+        assert [len(api.search(Title=each)) for each in ("crane", "stork")] == [0, 1]
+    assert found_by_both_connections(site, Title="stork") == ["page"]
+    assert differences(site) == []
+
+
+def test_a_cache_that_the_storage_has_emptied_is_filled_from_the_log(site, page):
+    assert ids(site.admin, q="heron") == ["page"]
+    # ZEO does this after a reconnection.
+    database(site)._mvcc_storage.invalidateCache()
+    assert ids(site.admin, q="heron") == ["page"]
+
+
+def test_an_index_that_a_caller_keeps_stays_up_to_date(site, page):
+    with system_visit(site.wsgi.registry.objpub) as visit:
+        titles = visit.catalog.indexes["Title"]
+        site.admin.create("document", id="other", title="Heron")
+        with visit.transaction.writing():
+            assert len(titles.applyContains("heron")) == 2
+            visit.site["page"].title = "Stork"
+            visit.catalog.flush()
+            assert len(titles.applyContains("heron")) == 1
+
+
+def test_a_change_through_the_index_interface_is_stored(site, page, objpub_start):
+    with site.transaction() as portal:
+        current_visit().catalog.indexes["Title"].unindex_doc(portal["page"].docid)
+    site.stop()
+    site = objpub_start()
+    assert (ids(site.admin, Title="heron"), ids(site.admin, q="heron")) == ([], ["page"])
+
+
+def test_a_purge_leaves_no_text_in_the_log(site, page):
+    site.admin.post(f"delete/{page['uid']}")
+    assert logged(site) == 2
+    site.admin.post(f"trash/purge/{page['uid']}")
+    assert logged(site) == 0
+
+
+def test_a_value_that_cannot_be_stored_fails_its_own_write(objpub_start):
+    site = objpub_start('<objpub:index name="rights" kind="string" />')
+    site.admin.create("document", id="page")
+    with pytest.raises(TypeError, match="surrogates"), site.transaction() as portal:
+        portal["page"].rights = "\ud800"
+    with site.transaction():
+        current_visit().catalog.indexes.merge()
+    assert differences(site) == []
