@@ -13,6 +13,7 @@ from objpub.runtime.commits import commit
 from objpub.runtime.read_cache import ReadCache
 from objpub.runtime.storage.database import REPOSITORY_KEY
 from objpub.runtime.storage.faults import is_outage
+from objpub.runtime.storage.storage_servers import ask_for_news
 from objpub.runtime.write_lock import retried
 from objpub.runtime.writes import Write
 
@@ -23,17 +24,21 @@ T = TypeVar("T")
 
 
 class _Manager(transaction.TransactionManager):
-    """A transaction manager that notes whether it has ever had a transaction."""
+    """A transaction manager that notes whether it has a transaction."""
 
-    was_used = False
+    has_transaction = False
 
     def begin(self) -> Any:
-        self.was_used = True
+        self.has_transaction = True
         return super().begin()
 
     def get(self) -> Any:
-        self.was_used = True
+        self.has_transaction = True
         return super().get()
+
+    def free(self, txn: Any) -> None:
+        super().free(txn)
+        self.has_transaction = False
 
 
 class Transaction:
@@ -50,10 +55,9 @@ class Transaction:
         self._only_reads = not visit.is_system
         self._read_cache: ReadCache | None = None
         self.manager = _Manager()
-        self.connection = visit.app.database.open(self.manager)
         if visit.app.database.is_shared:
-            # Opening alone does not ask the server what other processes have committed.
-            self._begin_or_close()
+            ask_for_news(visit.app.database.storage)
+        self.connection = visit.app.database.open(self.manager)
 
     @property
     def read_cache(self) -> ReadCache | None:
@@ -144,17 +148,10 @@ class Transaction:
         self._only_reads = False
         self._read_cache = None
         try:
-            if self.manager.was_used:
+            if self.manager.has_transaction:
                 self.manager.abort()
         except Exception as error:
             # It ends with a look at the newest state, which the answer does not depend on.
             if not is_outage(error):
                 raise
         self.connection.close()
-
-    def _begin_or_close(self) -> None:
-        try:
-            self.manager.begin()
-        except BaseException:
-            self.close()
-            raise

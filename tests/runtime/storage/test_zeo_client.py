@@ -7,7 +7,7 @@ import transaction
 import ZODB
 from persistent.mapping import PersistentMapping
 from ZEO.Exceptions import ClientDisconnected
-from ZODB.POSException import ConflictError, ReadOnlyError
+from ZODB.POSException import ConflictError, POSKeyError, ReadOnlyError
 from ZODB.utils import p64
 
 from benchmarks.servers.storages import Zeo
@@ -36,7 +36,7 @@ class Server:
         self.server.start()
 
     def open(self):
-        client = ZeoClient(self.address, cache=MemoryCache())
+        client = ZeoClient(self.address)
         self.databases.append(ZODB.DB(client))
         return self.databases[-1]
 
@@ -103,8 +103,8 @@ def test_a_client_beside_the_file_asks_the_server_only_for_news(tmp_path, monkey
             assert read() == expected
             assert time.monotonic() < deadline
 
-    def spy(name):
-        real = getattr(reader.storage._server, name)
+    def spy(name, owner=None):
+        real = getattr(owner or reader.storage._server, name)
         return lambda *arguments: (asked.append(name), real(*arguments))[1]
 
     with closing(ZODB.DB(open_storage("", tmp_path))) as first, first.transaction() as connection:
@@ -118,11 +118,13 @@ def test_a_client_beside_the_file_asks_the_server_only_for_news(tmp_path, monkey
         asked = []
         monkeypatch.setattr(reader.storage, "_call", spy("call"))
         monkeypatch.setattr(reader.storage._server, "load_before", spy("load_before"))
+        monkeypatch.setattr(reader.storage, "_fetch", spy("_fetch", reader.storage))
+        monkeypatch.setattr(reader.storage._line, "call", spy("call", reader.storage._line))
         read_until_local("first")
         for number in range(50):
             write("x" * 200 * number)
             assert read() == "x" * 200 * number
-            assert "load_before" not in asked
+            assert not {"load_before", "_fetch"} & set(asked)
 
         # The reader hears of this commit late, and must wait for that.
         reader.storage._server.loop.call_soon_threadsafe(time.sleep, 0.2)
@@ -138,6 +140,51 @@ def test_a_client_beside_the_file_asks_the_server_only_for_news(tmp_path, monkey
         writer.pack()
         write("packed")
         read_until_local("packed")
+
+
+def test_reads_take_the_direct_line_and_never_keep_an_outdated_record(zeo, monkeypatch):
+    def write(value):
+        with writer.transaction() as connection:
+            connection.root()[0]["value"] = value
+
+    def read(count=1):
+        with reader.transaction() as connection:
+            connection.cacheMinimize()
+            pages = [connection.root()[number] for number in range(count)]
+            connection.prefetch(pages)
+            return [page["value"] for page in pages]
+
+    writer = zeo.open()
+    with writer.transaction() as connection:
+        connection.root().update({n: PersistentMapping(value=n) for n in range(5)})
+    reader = zeo.open()
+    client = reader.storage
+    call_each = client._line.call_each
+    trips = []
+    with monkeypatch.context() as patch:
+        patch.setattr(client._server, "io_call", None)
+        patch.setattr(client._line, "call_each", lambda *a: (trips.append(a[0]), call_each(*a))[1])
+        assert read(5) == [0, 1, 2, 3, 4]
+    assert trips == ["lastTransaction", "loadBefore"]
+    with pytest.raises(POSKeyError):
+        client.load(p64(999))
+
+    client._server.loop.call_soon_threadsafe(time.sleep, 0.2)
+    write("late")
+    assert read() == ["late"]
+
+    def overtaken(method, calls):
+        records = call_each(method, calls)
+        if method == "loadBefore":
+            monkeypatch.undo()
+            write("overtaking")
+            client.ping()
+        return records
+
+    write("overtaken")
+    monkeypatch.setattr(client._line, "call_each", overtaken)
+    assert read() == ["overtaken"]
+    assert read() == ["overtaking"]
 
 
 def test_an_id_that_is_needed_during_an_outage_fails_as_an_outage(zeo):

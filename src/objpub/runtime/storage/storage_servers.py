@@ -26,6 +26,15 @@ def server_of(storage: Any) -> StorageServer | None:
     return getattr(storage, "storage_server", None)
 
 
+def ask_for_news(storage: Any) -> None:
+    """Make the next snapshot show what other processes have committed.
+
+    RelStorage asks by itself whenever a connection is opened.
+    """
+    if isinstance(server_of(storage), ZeoServer):
+        storage.sync()
+
+
 class ZeoServer:
     """The StorageServer for ZEO."""
 
@@ -35,13 +44,13 @@ class ZeoServer:
 
     def answers(self) -> bool:
         try:
-            with self._connect() as connection:
+            with self.connect() as connection:
                 # The server speaks first. Unread bytes would make it log a reset connection.
                 return bool(connection.recv(1024))
         except OSError:
             return False
 
-    def _connect(self) -> socket.socket:
+    def connect(self) -> socket.socket:
         if not isinstance(self._address, str):
             return socket.create_connection(self._address, _ANSWER_SECONDS)
         connection = socket.socket(socket.AF_UNIX)

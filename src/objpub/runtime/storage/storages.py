@@ -100,10 +100,8 @@ def _embedded_or_its_server(path: Path) -> Any:
 
 
 def _zeo(uri: str, folder: Path, read_only: bool) -> Any:
-    from objpub.runtime.storage.zeo_client import (  # It takes a while to import.
-        MemoryCache,
-        ZeoClient,
-    )
+    # It takes a while to import.
+    from objpub.runtime.storage.zeo_client import ZeoClient
 
     parts = urlsplit(uri)
     socket = Path(unquote(parts.path))
@@ -120,7 +118,6 @@ def _zeo(uri: str, folder: Path, read_only: bool) -> Any:
     return ZeoClient(
         (parts.hostname, parts.port) if parts.hostname else str(socket.resolve()),
         read_only=read_only,
-        cache=MemoryCache(),
         wait_timeout=_WAIT_SECONDS,
         **options,
     )

@@ -7,6 +7,7 @@ tests/runtime/storage/test_library_internals.py fails when those parts change.
 import io
 import threading
 from collections import deque
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
@@ -18,6 +19,7 @@ from ZODB.utils import z64
 
 from objpub.runtime.storage.followed_file import FollowedFile
 from objpub.runtime.storage.storage_servers import ZeoServer
+from objpub.runtime.storage.zeo_line import DirectLine
 from objpub.settings import MEBIBYTE
 
 
@@ -31,6 +33,7 @@ class ZeoClient(ClientStorage):
         """Connect. `server_folder` is where a server on this host has its database file."""
         self._server_folder = server_folder
         self._followed: FollowedFile | None = None
+        self._line: DirectLine | None = None
         self.storage_server = ZeoServer(address, self._abort_connection)
         self._oid_lock = threading.Lock()
         self._spare_oids: deque[bytes] = deque()
@@ -39,28 +42,54 @@ class ZeoClient(ClientStorage):
         self._last_oid = z64
         self._last_stale_oid = z64
         self._has_stale_oid = False
-        super().__init__(address, **options)
+        super().__init__(address, cache=MemoryCache(), **options)
 
     def sync(self) -> None:
         """Learn of every commit that any process has been answered for."""
         followed = self._followed
-        if not (followed and followed.has_no_news(self.lastTransaction())):
+        if followed and followed.has_no_news(self.lastTransaction()):
+            return
+        line = self._line
+        if not line or line.call("lastTransaction") != self.lastTransaction():
             # The server's answer comes after the invalidations that it has sent.
             self.ping()
 
     def loadBefore(self, oid: bytes, tid: bytes) -> Any:
         followed = self._followed
-        record = followed and followed.load(oid, tid, self.lastTransaction())
-        return record or super().loadBefore(oid, tid)
+        return (
+            (followed and followed.load(oid, tid, self.lastTransaction()))
+            or self._cache.loadBefore(oid, tid)
+            or self._fetch([oid], tid)[0]
+            or super().loadBefore(oid, tid)
+        )
+
+    def prefetch(self, oids: Iterable[bytes], tid: bytes) -> None:
+        if not self._followed and (missing := [o for o in oids if o not in self._cache.current]):
+            self._fetch(missing, tid)
 
     def close(self) -> None:
         super().close()
-        self._stop_following()
+        self._drop_shortcuts()
 
-    def _stop_following(self) -> None:
-        if followed := self._followed:
-            self._followed = None
-            followed.close()
+    def _fetch(self, oids: list[bytes], tid: bytes) -> list[Any]:
+        """Load records in one round trip, and cache them. Any of them may come as None."""
+        line = self._line
+        if not line:
+            return [None] * len(oids)
+        generation = self._cache.generation
+        records = line.call_each("loadBefore", [(oid, tid) for oid in oids])
+        for oid, record in zip(oids, records, strict=True):
+            if record:
+                self._cache.store_unless_outdated(oid, record, generation)
+        return records
+
+    def _drop_shortcuts(self) -> None:
+        shortcuts = self._followed, self._line
+        self._followed = None
+        self._line = None
+        for each in shortcuts:
+            if each:
+                each.close()
 
     def _abort_connection(self) -> None:
         """Fail the calls that wait for the server. The client then connects again."""
@@ -76,7 +105,7 @@ class ZeoClient(ClientStorage):
 
     def notify_disconnected(self) -> None:
         # The server may come back with a file that is cut off, or restored.
-        self._stop_following()
+        self._drop_shortcuts()
         with self._oid_lock:
             self._spare_oids.clear()
             self._disconnections += 1
@@ -87,6 +116,7 @@ class ZeoClient(ClientStorage):
         # The ids of packed objects are handed out again too, and no invalidation says so.
         self._cache.clear()
         super().notify_connected(conn, info)
+        self._line = DirectLine(self.storage_server.connect, self._storage)
         if self._server_folder:
             self._followed = FollowedFile(self._server_folder / Path(info["name"]).name)
 
@@ -136,9 +166,28 @@ class MemoryCache(ClientCache):
     """ZEO's record cache, kept in memory. In its usual file, a failed write would corrupt it."""
 
     def __init__(self) -> None:
+        # It goes up with each invalidation.
+        self.generation = 0
         super().__init__(None, 20 * MEBIBYTE)
         self.f: Any = _Memory(self.f)
         self.clear()
+
+    def clear(self) -> None:
+        with self._lock:
+            self.generation += 1
+            super().clear()
+
+    def invalidate(self, oid: bytes, tid: bytes | None) -> None:
+        with self._lock:
+            self.generation += 1
+            super().invalidate(oid, tid)
+
+    def store_unless_outdated(self, oid: bytes, record: Any, generation: int) -> None:
+        """Keep a current record, unless its invalidation may have overtaken it."""
+        data, start, end = record
+        with self._lock:
+            if end is None and generation == self.generation and oid not in self.current:
+                self.store(oid, start, None, data)
 
 
 class _Memory(io.BytesIO):
