@@ -10,6 +10,7 @@ from objpub.runtime.model import Models
 from objpub.runtime.preferences import Panels
 from objpub.runtime.read_cache import ReadCaches
 from objpub.runtime.storage.database import Database
+from objpub.runtime.storage.lending import Lender
 from objpub.runtime.threads import ServerThreads
 from objpub.runtime.write_lock import WriteLock
 from objpub.security.passwords import PasswordChecker
@@ -50,6 +51,7 @@ class Application:
     feature_data: Mapping[str, Any]
     passwords: PasswordChecker = field(default_factory=PasswordChecker)
     read_caches: ReadCaches = field(default_factory=ReadCaches)
+    connections: Lender = field(init=False)
     panels: Panels = field(init=False)
     write_lock: WriteLock = field(init=False)
     threads: ServerThreads = field(init=False)
@@ -67,6 +69,7 @@ class Application:
             for name, prefix in self.family_prefixes.items()
             if name not in self.settings.disabled_families
         }
+        self.connections = Lender(self.database)
         self.panels = Panels(self.registry, self.settings)
         self.threads = ServerThreads(self.settings.max_waiting_scales)
         self.write_lock = WriteLock(self.settings.data if self.database.is_shared else None)

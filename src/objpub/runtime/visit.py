@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from pyramid.interfaces import IRequestFactory
-from pyramid.threadlocal import RequestContext, get_current_request
+from pyramid.threadlocal import RequestContext, manager as thread_locals
 from ZODB.utils import z64
 from zope.interface import providedBy
 
@@ -136,8 +136,9 @@ class Visit:
 
 def current_visit() -> Visit:
     """Return the running visit, for adapters and the facade, which are not handed one."""
-    request = get_current_request()
-    if request is None:
+    # `get_current_request` takes two more calls, and adapters ask many times in each request.
+    stack = thread_locals.stack
+    if not stack or (request := stack[-1]["request"]) is None:
         raise RuntimeError("objpub can only be used within a request, a command or a test's visit")
     return request.visit
 
