@@ -15,8 +15,8 @@ from benchmarks.report import number
 COLOURS = {OBJPUB: "#0072b2", POCKETBASE: "#009e73", PLONE: "#e69f00"}
 MARKERS = {OBJPUB: "o", POCKETBASE: "D", PLONE: "s"}
 LEGEND = {OBJPUB: "objpub", POCKETBASE: "PocketBase", PLONE: "Plone with plone.restapi"}
-# Where each column of leads ends, as a share of the panel's width.
-LEAD_COLUMNS = {PLONE: 1.13, POCKETBASE: 1.32}
+# Where each column of leads ends, in points to the right of the panels.
+LEAD_COLUMNS = {PLONE: 60, POCKETBASE: 135}
 PEER_WINS_COLOUR = "#c0392b"
 
 
@@ -28,8 +28,8 @@ def draw(contests: Sequence[Contest], path: Path) -> None:
     _draw_panel(upper, times, "median milliseconds, log scale (left is better)")
     _draw_panel(lower, rates, "per second, log scale (right is better)")
     upper.set_title(f"{targets.BASE_DOCUMENTS:,} documents", loc="left", weight="bold")
-    for peer, x in LEAD_COLUMNS.items():
-        upper.text(x, 1, f"lead over\n{peer}", transform=upper.transAxes, ha="right", va="bottom")
+    for peer in LEAD_COLUMNS:
+        _write_in_column(upper, peer, -0.9, f"lead over\n{peer}", "black")
     figure.legend(*upper.get_legend_handles_labels(), loc="outside lower center", ncols=3)
     path.parent.mkdir(parents=True, exist_ok=True)
     # With no date and no random ids, the file changes only when the figures do.
@@ -48,7 +48,9 @@ def _draw_panel(axes: Axes, contests: Sequence[Contest], axis_label: str) -> Non
         for name, value in values.items():
             _draw_dot(axes, name, value, position)
         for peer in filter(values.__contains__, LEAD_COLUMNS):
-            _draw_lead(axes, LEAD_COLUMNS[peer], contest.leads[peer], position)
+            lead = contest.leads[peer]
+            colour = "black" if lead >= 1 else PEER_WINS_COLOUR
+            _write_in_column(axes, peer, position, f"{number(lead)}×", colour)
     axes.set_xscale("log")
     axes.margins(x=0.08)
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
@@ -85,13 +87,15 @@ def _draw_dot(axes: Axes, name: str, value: float, position: int) -> None:
     )
 
 
-def _draw_lead(axes: Axes, x: float, lead: float, position: int) -> None:
-    axes.text(
-        x,
-        position,
-        f"{number(lead)}×",
-        color="black" if lead >= 1 else PEER_WINS_COLOUR,
-        transform=axes.get_yaxis_transform(),
+def _write_in_column(axes: Axes, peer: str, position: float, text: str, colour: str) -> None:
+    axes.annotate(
+        text,
+        (1, position),
+        xycoords=axes.get_yaxis_transform(),
+        xytext=(LEAD_COLUMNS[peer], 0),
+        textcoords="offset points",
+        annotation_clip=False,
+        color=colour,
         ha="right",
         va="center",
     )

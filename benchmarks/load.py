@@ -123,6 +123,7 @@ def _drive(
     """Keep every connection busy until messages or time run out, and wait for the last answers."""
     exchanges: list[_Exchange] = []
     in_flight: dict[socket.socket, _Exchange] = {}
+    buffer = memoryview(bytearray(1 << 17))
 
     def send_next(connection: socket.socket) -> None:
         if len(exchanges) < len(messages) and time.perf_counter() - started < seconds:
@@ -142,10 +143,10 @@ def _drive(
                 raise BenchmarkError("The server stopped answering under load.")
             for key, _ in ready:
                 connection = key.data
-                chunk = connection.recv(1 << 17)
-                if not chunk:
+                size = connection.recv_into(buffer)
+                if not size:
                     raise BenchmarkError("The server closed a connection under load.")
-                in_flight[connection].received += chunk
+                in_flight[connection].received += buffer[:size]
                 if in_flight[connection].is_complete():
                     del in_flight[connection]
                     send_next(connection)

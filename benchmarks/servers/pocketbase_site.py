@@ -2,7 +2,7 @@
 
 Where the two APIs differ, PocketBase is asked for the cheaper thing:
 
-- Brains have only those of objpub's keys that a record has. There are no URLs or paths.
+- Brains are whole records, because picking keys with `fields=` makes it slower.
 - It has no text index, so a search looks for the prefix anywhere in three fields.
 - Writes carry a superuser's token, for which no rule is evaluated.
 """
@@ -29,7 +29,6 @@ EMAIL = "admin@example.org"
 PASSWORD = "benchmark-admin"
 FOLDERS = "/api/collections/folders/records"
 DOCUMENTS = "/api/collections/documents/records"
-BRAIN_FIELDS = "id,collectionName,name,folder,title,description,subjects,published,created,modified"
 SEARCHED_FIELDS = ("title", "description", "text")
 
 SETTINGS = {
@@ -66,8 +65,6 @@ class PocketBaseSite:
             query["filter"] = "||".join(f"{name}~'{listing.prefix}'" for name in SEARCHED_FIELDS)
         if listing.newest_first:
             query["sort"] = "-modified"
-        if not listing.full_objects:
-            query["fields"] = BRAIN_FIELDS
         return Request("GET", f"{DOCUMENTS}?{urlencode(query)}")
 
     def fetch(self, number: int) -> Request:
