@@ -6,6 +6,7 @@ from typing import Any
 from zope.interface import implementer, providedBy
 
 from objpub.adapters.conversion import holds_upload, is_empty
+from objpub.adapters.fields import FieldManager
 from objpub.adapters.files import FileManager, file_json
 from objpub.adapters.links import default_manager
 from objpub.catalog.brains import Brain
@@ -83,6 +84,13 @@ class DataManager(PlainFieldReader):
             if name in values:
                 values[name] = stored[name]
         return values
+
+    def _peek(self, name: str) -> Any:
+        manager: Any = self._managers[name] if type(self) is DataManager else None
+        if getattr(type(manager), "get", None) is FieldManager.get and manager.name == name:
+            self.context._p_activate()
+            return vars(self.context).get(name, self._type.defaults[name])
+        return self.get(name)
 
     def _all_json(self, readable: Iterable[str]) -> dict[str, Any]:
         """Do what `json_data` does for many names, which the user is known to be allowed."""

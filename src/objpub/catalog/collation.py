@@ -53,7 +53,7 @@ def sort_key(title: str) -> str:
         text = text[:_LONGEST_KEY]
         letters = text.lower().encode().translate(_FROM_ASCII).decode()
         accents = ""
-        case = _marks((each.start(), _CAPITAL_TERTIARY) for each in _CAPITAL.finditer(text))
+        case = _marks([(each.start(), _CAPITAL_TERTIARY) for each in _CAPITAL.finditer(text)])
     else:
         elements = list(islice(_table().elements(text), _LONGEST_KEY))
         letters = "".join(each[0] for each in elements)
@@ -76,10 +76,10 @@ def _with_length(number: re.Match[str]) -> str:
 
 def _marks(weights: Iterable[tuple[int, int]]) -> str:
     """Encode the places and weights that are not plain. An earlier one sorts later."""
-    return "".join(
-        chr(max(ord("~") - at, ord("!"))) + chr(ord("!") + weight)
-        for at, weight in islice(weights, _MOST_MARKS)
-    )
+    marks = ""
+    for at, weight in islice(weights, _MOST_MARKS):
+        marks += chr(max(ord("~") - at, ord("!"))) + chr(ord("!") + weight)
+    return marks
 
 
 class _Table:

@@ -25,7 +25,7 @@ from objpub.content.fields import RichText
 from objpub.content.files import StoredFile
 from objpub.content.jsonvalues import to_json
 from objpub.content.objects import Content, is_provisional
-from objpub.content.plain_fields import plain_values
+from objpub.content.plain_fields import peek, plain_values
 from objpub.content.richtext import plain_text
 from objpub.content.tree import path_of
 from objpub.content.types import ContentType
@@ -97,7 +97,9 @@ class Extraction:
         for index in self._plan(definitions).indexes:
             is_read = index.attribute in values and not index.function
             value = values[index.attribute] if is_read else self._value(index)
-            if value is not None and (key := self._key(index, value, zone)) is not None:
+            if type(value) is index.kind.key_type and value != "":
+                keys[index.name] = value
+            elif value is not None and (key := self._key(index, value, zone)) is not None:
                 keys[index.name] = key
         return SimpleNamespace(
             path=self.parent,
@@ -177,7 +179,7 @@ class Extraction:
         if name in self._values:
             return self._values[name]
         if name in self._type.fields:
-            value = self._data_manager.get(name)
+            value = peek(self._data_manager, name)
         elif name in COMPUTED_ATTRIBUTES:
             value = COMPUTED_ATTRIBUTES[name](self)
         else:

@@ -30,6 +30,8 @@ class Kind:
     to_key: Callable[[Any, tzinfo], Any]
     # A change of it has the indexes of this kind filled again.
     version: str = ""
+    # The type whose values are keys as they are, if there is one.
+    key_type: type | None = None
 
 
 def _date_key(value: Any, zone: tzinfo) -> int:
@@ -49,17 +51,17 @@ def _number_key(value: Any, zone: tzinfo) -> float:
 
 
 KEYWORDS = Kind("keywords", KeywordIndex, _text_key)
-CHOICE = Kind("choice", KeywordIndex, _text_key)
-BOOLEAN = Kind("boolean", KeywordIndex, lambda value, zone: to_boolean(value))
-STRING = Kind("string", OrderedIndex, _text_key)
+CHOICE = Kind("choice", KeywordIndex, _text_key, key_type=str)
+BOOLEAN = Kind("boolean", KeywordIndex, lambda value, zone: to_boolean(value), key_type=bool)
+STRING = Kind("string", OrderedIndex, _text_key, key_type=str)
 TITLE = Kind(
     "title", OrderedIndex, lambda value, zone: collation.sort_key(to_text(value)), collation.VERSION
 )
 CASELESS = Kind("caseless", OrderedIndex, lambda value, zone: fold(to_text(value)))
 NUMBER = Kind("number", OrderedIndex, _number_key)
 DATE = Kind("date", OrderedIndex, _date_key)
-TEXT = Kind("text", TextIndex, _text_key, version="2")
-UID = Kind("uid", UidIndex, _text_key)
+TEXT = Kind("text", TextIndex, _text_key, version="2", key_type=str)
+UID = Kind("uid", UidIndex, _text_key, key_type=str)
 
 KINDS = {
     kind.name: kind

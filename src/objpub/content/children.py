@@ -42,6 +42,8 @@ class Children(Persistent):
 
     def stored_name(self, name: str) -> str | None:
         """Return the id of the child that has this name in any Unicode spelling."""
+        if name.isascii():
+            return name if name in self.by_name else None
         for spelling in spellings(name):
             if spelling in self.by_name:
                 return spelling
@@ -51,7 +53,7 @@ class Children(Persistent):
         return child.placements.get(self._folder) or child.folder_position
 
     def append(self, child: Content) -> None:
-        self.by_name[child.id] = child
+        self.by_name[child.__name__] = child
         self._put(child, self._last() + _STEP)
 
     def remove(self, child: Content) -> None:

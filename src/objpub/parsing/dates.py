@@ -45,6 +45,8 @@ def to_datetime(value: object, zone: tzinfo) -> datetime:
         raise ValueError(f"{shown(value)} is not a date; {_EXAMPLE}")
     if not 1 < moment.year < 9999:
         raise ValueError(f"{shown(value)} is outside the years 2 to 9998")
+    if moment.tzinfo is UTC and not moment.fold:
+        return moment
     if moment.tzinfo is None:
         moment = moment.replace(tzinfo=zone)
         if moment.utcoffset() != moment.replace(fold=1).utcoffset() and moment.time() != time():

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from objpub.catalog.indexes.links import IndexedLink, keywords_for
+from objpub.content.plain_fields import peek
 from objpub.content.references import parse_reference
 from objpub.content.types import ContentType
 from objpub.interfaces import ILinkMapper
@@ -42,7 +43,7 @@ def indexed_links(
     site_id = visit.app.settings.site_id
     links = []
     for name, mapper in link_mappers(visit, content_type).items():
-        if value := data_manager.get(name):
+        if value := peek(data_manager, name):
             for url in _urls_in(mapper, value):
                 if len(url) <= _LONGEST_URL and (reference := parse_reference(url, site_id)):
                     links.append((name, url, keywords_for(reference)))

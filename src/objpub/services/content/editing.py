@@ -20,6 +20,7 @@ from objpub.content.composed_body import (
 )
 from objpub.content.names import checked_name, name_from_title, normal_name
 from objpub.content.objects import ChangingInPlace, Content, is_provisional
+from objpub.content.plain_fields import peek
 from objpub.content.types import ContentType
 from objpub.errors import Conflict, Invalid, NotFound, shown, with_article
 from objpub.interfaces import IAfterAdd, IAfterChange, IBeforeAdd, IBeforeChange, IDataManager
@@ -107,7 +108,7 @@ def _prepared(visit: Visit, content: Content, values: Mapping[str, Any]) -> Mapp
     involves_blocks = content_type.has_blocks and (
         BLOCKS in values
         or LAYOUT in values
-        or (TEXT in values and visit.adapt(content, IDataManager).get(BLOCKS))
+        or (TEXT in values and peek(visit.adapt(content, IDataManager), BLOCKS))
     )
     if involves_blocks and (body := composed_body(content)):
         values = body.values_to_write(values)

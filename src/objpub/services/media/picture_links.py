@@ -64,8 +64,11 @@ class StampedName(NamedTuple):
 
 def indexed_pictures(content: Content) -> dict[str, PictureFacts]:
     """Return the catalog's column: the facts of each picture that every viewer may see."""
+    content_type = content.type_info
+    if not (content_type.file_fields or content.imported_fields):
+        return {}
     visit = current_visit()
-    names = _open_image_fields(visit, content.type_info)
+    names = _open_image_fields(visit, content_type)
     if _IMPORTED_PREVIEW in content.imported_fields:
         names = (_IMPORTED_PREVIEW, *names)
     if not names:
