@@ -120,6 +120,6 @@ class Client:
     def _connect_if_needed(self) -> None:
         if time.perf_counter() - self._last_used > MAX_IDLE_SECONDS:
             self.close()
-        # waitress also hangs up after an answer with no body. No server pays for the handshake.
+        # Plone's waitress also hangs up after an answer with no body. The handshake is not timed.
         if self._connection.sock is None:
             self._connection.connect()

@@ -1,5 +1,7 @@
 """The same site behind waitress, which is the default, and behind granian."""
 
+import sys
+
 from benchmarks import load, report, targets, workload
 from benchmarks.corpus import Inventory
 from benchmarks.report import announce, number, verdict
@@ -9,6 +11,7 @@ from benchmarks.workspace import Workspace
 
 WAITRESS = "waitress"
 GRANIAN = "granian"
+WITH_GRANIAN = (sys.executable, "-m", "benchmarks.servers.granian_app")
 
 
 def run(workspace: Workspace, requests: int) -> None:
@@ -17,7 +20,7 @@ def run(workspace: Workspace, requests: int) -> None:
     announce("Filling objpub")
     with empty_objpub(workspace, Inventory(targets.BASE_DOCUMENTS)) as original:
         original.fill()
-        with copy_of(workspace, original, GRANIAN, ("--server", GRANIAN)) as twin:
+        with copy_of(workspace, original, GRANIAN, command=WITH_GRANIAN) as twin:
             sites = {WAITRESS: original, GRANIAN: twin}
             for row in workload.COMPARED:
                 announce(f"Timing: {row.label}")

@@ -21,6 +21,7 @@ from benchmarks.servers.site import Listing, Page
 from benchmarks.workspace import Workspace
 
 COMMAND = (sys.executable, "-m", "objpub")
+SERVE = (*COMMAND, "serve")
 ADMIN = Account("admin", "benchmark-admin")
 ENVIRONMENT = {"OBJPUB_ADMIN_PASSWORD": ADMIN.password}
 API = "/Plone/@@API/plone/api/1.0"
@@ -158,9 +159,10 @@ def serving(
     log: Path,
     options: Sequence[str] = (),
     env: Mapping[str, str] | None = None,
+    command: Sequence[str] = SERVE,
 ) -> Iterator[ObjpubSite]:
     server = Server(
-        lambda port: [*COMMAND, "serve", "--data", data, "--port", str(port), *options],
+        lambda port: [*command, "--data", data, "--port", str(port), *options],
         log,
         {**ENVIRONMENT, **(env or {})},
     )
@@ -177,14 +179,18 @@ def empty_objpub(workspace: Workspace, inventory: Inventory) -> Iterator[ObjpubS
 
 @contextmanager
 def copy_of(
-    workspace: Workspace, original: ObjpubSite, name: str, options: Sequence[str] = ()
+    workspace: Workspace,
+    original: ObjpubSite,
+    name: str,
+    options: Sequence[str] = (),
+    command: Sequence[str] = SERVE,
 ) -> Iterator[ObjpubSite]:
     """Serve a copy of a site's data. The original is restarted, so that both have cold caches."""
     with workspace.scratch() as data:
         with original.server.stopped():
             copy_data(original.data, data)
         log = workspace.new_log(name)
-        with serving(data, replace(original.inventory), log, options) as site:
+        with serving(data, replace(original.inventory), log, options, command=command) as site:
             site.folder_uids = original.folder_uids
             site.document_uids = original.document_uids
             yield site
