@@ -31,6 +31,7 @@ _EVICTABLE_SECONDS = 1
 # How long a refused client may go on sending. A close with unread data could destroy the answer.
 _LINGER_SECONDS = 5
 _PROBE_THREADS = 2
+_ACCEPTS_PER_PASS = 32
 # How long a new connection is left for a worker that has fewer.
 _DEFER_SECONDS = 0.02
 # While the server defers or stops, it waits for something that is no event.
@@ -161,11 +162,9 @@ class HttpServer:
                 self._attend(key.data, has_input=bool(events & selectors.EVENT_READ))
             elif key.fileobj is self._alarm:
                 self._alarm.recv(4096)
-            elif self._share and self._share.is_above_another:
-                self._defers_until = time.monotonic() + _DEFER_SECONDS
-                self._listen(False)
             else:
-                self._accept(key.fileobj)
+                # Passes are few while requests wait, so each then takes many connections.
+                self._admit(key.fileobj, 1 if may_wait else _ACCEPTS_PER_PASS)
         now = time.monotonic()
         # A long queue of requests must not keep probes and transfers waiting.
         self._next_poll = now + PATIENCE_SECONDS
@@ -206,6 +205,16 @@ class HttpServer:
                 self._selector.register(each, selectors.EVENT_READ)
             else:
                 self._selector.unregister(each)
+
+    def _admit(self, listening: Any, most: int) -> None:
+        """Take new connections, or stop listening for a moment if another worker has fewer."""
+        for _ in range(most):
+            if self._share and self._share.is_above_another:
+                self._defers_until = time.monotonic() + _DEFER_SECONDS
+                self._listen(False)
+                return
+            if not self._accept(listening):
+                return
 
     def _review_deferral(self) -> None:
         """Listen again once this worker has the fewest connections, or the others take too long."""

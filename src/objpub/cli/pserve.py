@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from objpub.cli import single, stopping
+from objpub.cli import single, stopping, tuning
 from objpub.cli.http_server import HttpServer
 from objpub.settings import Settings
 
@@ -21,4 +21,5 @@ def run(application: Any, global_config: Mapping[str, Any], **options: Any) -> N
     must_stop = stopping.watch_signals()
     for address in server.addresses:
         print(f"Serving on {single.origin(*address)}", flush=True)
+    tuning.switch_threads_sooner()
     server.run(must_stop)

@@ -3,6 +3,7 @@
 import ctypes
 import gc
 import platform
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -24,6 +25,14 @@ def tune_allocator() -> None:
         mallopt(_M_ARENA_MAX, 1)
         mallopt(_M_MMAP_THRESHOLD, 2 * MEBIBYTE)
         mallopt(_M_TRIM_THRESHOLD, 4 * MEBIBYTE)
+
+
+def switch_threads_sooner() -> None:
+    """Make a busy thread give up the GIL after 1 ms, not 5.
+
+    Beside a slow request, a quick one waits that long after each of its system calls.
+    """
+    sys.setswitchinterval(0.001)
 
 
 def calm_collector() -> None:

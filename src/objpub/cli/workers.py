@@ -136,6 +136,7 @@ class _HttpWorker(BaseWorker):
         app = self.wsgi.registry.objpub
         tasks = Worker(app)
         tuning.calm_collector()
+        tuning.switch_threads_sooner()
         tasks.start()
         try:
             server.run(self._must_stop, self.share)

@@ -10,6 +10,8 @@ from typing import Any
 from relstorage.adapters.packundo import HistoryFreePackUndo
 from relstorage.storage import RelStorage
 
+from objpub.runtime.threads import before_blocking
+
 _BATCH_ROWS = 1000
 _UNLISTED_STATES = """
     SELECT state FROM object_state
@@ -44,6 +46,7 @@ class PostgreSqlStorage(RelStorage):
         if self._has_unconfirmed_oids:
             self._oids.no_longer_stale().preallocated_oids.clear()
             self._has_unconfirmed_oids = False
+        before_blocking()
         return super().poll_invalidations()
 
 

@@ -20,6 +20,7 @@ from ZODB.utils import z64
 from objpub.runtime.storage.followed_file import FollowedFile
 from objpub.runtime.storage.storage_servers import ZeoServer
 from objpub.runtime.storage.zeo_line import DirectLine
+from objpub.runtime.threads import before_blocking
 from objpub.settings import MEBIBYTE
 
 
@@ -51,6 +52,7 @@ class ZeoClient(ClientStorage):
             return
         line = self._line
         if not line or line.call("lastTransaction") != self.lastTransaction():
+            before_blocking()
             # The server's answer comes after the invalidations that it has sent.
             self.ping()
 
