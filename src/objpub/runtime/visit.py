@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from pyramid import threadlocal
 from pyramid.interfaces import IRequestFactory
-from pyramid.threadlocal import RequestContext, manager as thread_locals
 from ZODB.utils import z64
 from zope.interface import providedBy
 
@@ -137,7 +137,7 @@ class Visit:
 def current_visit() -> Visit:
     """Return the running visit, for adapters and the facade, which are not handed one."""
     # `get_current_request` takes two more calls, and adapters ask many times in each request.
-    stack = thread_locals.stack
+    stack = threadlocal.manager.stack
     if not stack or (request := stack[-1]["request"]) is None:
         raise RuntimeError("objpub can only be used within a request, a command or a test's visit")
     return request.visit
@@ -153,7 +153,7 @@ def system_visit(app: Application, name: str = "admin") -> Iterator[Visit]:
     visit.security.principal = system_principal(name)
     request.visit = visit
     try:
-        with RequestContext(request):
+        with threadlocal.RequestContext(request):
             yield visit
     finally:
         visit.close()

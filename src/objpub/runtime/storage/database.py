@@ -18,6 +18,7 @@ from objpub.runtime.storage.data_folder import DatabaseFiles
 from objpub.runtime.storage.embedded import EmbeddedStorage
 from objpub.runtime.storage.known_storages import has_held_site, lost_site
 from objpub.runtime.storage.overlay import Overlay
+from objpub.runtime.storage.records import RecordReader
 from objpub.runtime.storage.storages import file_of, named_safely, open_storage
 from objpub.settings import Settings
 
@@ -35,6 +36,7 @@ class Connection(ZODB.Connection.Connection):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         self.backlog = Backlog()
         super().__init__(*args, **kwargs)
+        self._reader = RecordReader(self)
 
     def open(self, *args: Any, **kwargs: Any) -> None:
         self.unindexed: dict[int, Content] = {}
