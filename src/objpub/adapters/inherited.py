@@ -22,7 +22,11 @@ class InheritedFlagManager(FieldManager):
     def json_data(self, instance: Any, default: Any = None) -> Any:
         if self._has_own(instance):
             return self.get(instance)
-        return instance.portal_type in current_visit().preferences.get(self.field.preference, ())
+        return self.inherited(instance.portal_type)
+
+    def inherited(self, portal_type: str) -> bool:
+        """Return the value of a type's objects that have none of their own."""
+        return portal_type in current_visit().preferences.get(self.field.preference, ())
 
     def _has_own(self, instance: Any) -> bool:
         instance._p_activate()

@@ -12,7 +12,7 @@ from objpub.content.fields import Record
 from objpub.content.nested_fields import as_stored
 from objpub.content.references import BY_UID
 from objpub.interfaces import ILinkMapper
-from objpub.runtime.visit import current_visit
+from objpub.runtime.visit import Visit, current_visit
 
 Rewrite = Callable[[str, bool], str]
 
@@ -39,16 +39,19 @@ class RichTextMapper:
         self.field = field
 
     def map_links(self, value: Any, rewrite: Rewrite) -> Any:
-        if not isinstance(value, str):
-            return value
-        visit = current_visit()
+        if isinstance(value, str) and may_link_into_site(current_visit(), value):
+            return richtext.rewrite_links(value, rewrite)
+        return value
+
+
+def may_link_into_site(visit: Visit, markup: str) -> bool:
+    """Tell, without parsing, whether sanitised HTML may have a URL of this site."""
+    return (
+        f"/{visit.app.settings.site_id}" in markup
         # The URLs of a virtual host do not have the site's id.
-        may_be_ours = f"/{visit.app.settings.site_id}" in value or (
-            visit.caller.virtual_root and "//" in value
-        )
-        if not may_be_ours and not richtext.may_have_hostless_links(value):
-            return value
-        return richtext.rewrite_links(value, rewrite)
+        or (visit.caller.virtual_root != "" and "//" in markup)
+        or richtext.may_have_hostless_links(markup)
+    )
 
 
 @implementer(ILinkMapper)

@@ -1,6 +1,7 @@
 """Objects and brains as the items of an answer."""
 
 from collections.abc import Iterable, Iterator
+from io import BytesIO
 from itertools import islice
 from typing import Any
 from urllib.parse import urlencode
@@ -17,6 +18,7 @@ from objpub.publishing.request import Request
 from objpub.publishing.routing import url_for
 from objpub.routes.plone import paging
 from objpub.routes.plone.encoded_summaries import EncodedSummaries
+from objpub.routes.plone.plain_objects import PlainObjects
 from objpub.routes.plone.sharing import sharing_json
 from objpub.routes.plone.trimming import wanted_fields
 from objpub.runtime.links import PLONE_FAMILY
@@ -67,27 +69,30 @@ class Items:
     def encoded(self, docids: list[int]) -> Any:
         """Return the items of some documents, already as JSON unless `fields` has to trim them."""
         visit = self._visit
-        if self._fields or self._children or (self._workflow and not self._complete):
+        needs_brains = self._fields or self._children or (self._workflow and not self._complete)
+        if needs_brains or not docids:
             return self(visit.catalog.brains.page(docids))
         encode = self._encoded_objects if self._complete else self._encoded_summaries
-        return orjson.Fragment(b"[%b]" % b",".join(encode(docids)))
+        # Each piece is copied at once, as orjson's result holds on to a larger buffer.
+        array = BytesIO()
+        for piece in encode(docids):
+            visit.budget.add_bytes(len(piece))
+            visit.connection.cacheGC()
+            array.write(b"," if array.tell() else b"[")
+            array.write(piece)
+        array.write(b"]")
+        return orjson.Fragment(array.getvalue())
 
     def _encoded_summaries(self, docids: list[int]) -> Iterator[bytes]:
         summaries = EncodedSummaries(self._visit)
         for start in range(0, len(docids), _COUNTED_AT_ONCE):
-            yield self._counted(summaries.encode(docids[start : start + _COUNTED_AT_ONCE]))
+            yield summaries.encode(docids[start : start + _COUNTED_AT_ONCE])
 
     def _encoded_objects(self, docids: list[int]) -> Iterator[bytes]:
-        objects = self._visit.repository.objects
         budget = self._visit.budget
-        for docid in docids:
-            data = self._uncounted(objects[docid], True)
-            yield self._counted(json_bytes(data, budget.has_long_texts))
-
-    def _counted(self, encoded: bytes) -> bytes:
-        self._visit.budget.add_bytes(len(encoded))
-        self._visit.connection.cacheGC()
-        return encoded
+        for content, data in PlainObjects(self._visit).describe(docids):
+            self._add_asked_keys(content, data)
+            yield json_bytes(data, budget.has_long_texts)
 
     def one(self, found: Content | Brain) -> dict[str, Any]:
         data = self._without_children(found, self._complete)
@@ -100,12 +105,17 @@ class Items:
 
     def _uncounted(self, found: Content | Brain, complete: bool) -> dict[str, Any]:
         """Make an item that the caller has yet to count against the answer's limit."""
-        visit = self._visit
         item, data = self._described(found, complete)
         if _DOCID in self._fields:
             data[_DOCID] = item.docid
         if isinstance(found, Brain) and found.matched_occurrence:
             data["occurrence"] = found.matched_occurrence.to_json()
+        self._add_asked_keys(item, data)
+        return data
+
+    def _add_asked_keys(self, item: Content | Brain, data: dict[str, Any]) -> None:
+        """Add what the route and the request's flags call for, and a Collection's results_url."""
+        visit = self._visit
         if self._endpoint:
             link_to_endpoint(self._request, self._endpoint, item, data)
         if self._workflow:
@@ -115,7 +125,6 @@ class Items:
                 data["sharing"] = sharing_json(visit, item)
             if self._has_routes and item.type_info.schema.isOrExtends(ICollection):
                 data["results_url"] = f"{visit.links.api_url(item.type_info, item.uid)}/results"
-        return data
 
     def _described(
         self, found: Content | Brain, complete: bool

@@ -1,13 +1,13 @@
-"""Listings that are encoded straight from the catalog's rows, and the adapters that they obey."""
+"""Listings that are encoded without brains or adapters, unless an add-on has a say."""
 
 import pytest
+from helpers import b64
 from restapi_client import Rest
 from site_copies import prefer
 
 from objpub import api
-from objpub.adapters import Batch, Info
+from objpub.adapters import Batch, DataManager, Info
 from objpub.publishing.routing import families_of
-from objpub.routes.plone import encoded_summaries
 from objpub.routes.plone.provider import PloneProvider
 
 SEARCH = "@@API/plone/api/1.0/search"
@@ -16,12 +16,24 @@ PLACES = [
     f"/VirtualHostBase/https/example.org/Plone/VirtualHostRoot/{SEARCH}",
     f"/VirtualHostBase/https/example.org/Plone/folder/inner/VirtualHostRoot/_vh_a/{SEARCH}",
 ]
-QUERIES = ["limit=100", "limit=3&b_start=2", "b_start=90", "complete=yes", "q=heron&facets=Subject"]
+QUERIES = [
+    "limit=100",
+    "limit=3&b_start=2",
+    "b_start=90",
+    "complete=yes",
+    "complete=yes&workflow=yes&sharing=yes",
+    "q=heron&facets=Subject",
+]
 
 
 class NewsInfo(Info):
     def to_dict(self):
         return super().to_dict() | {"title": self.context.title.upper()}
+
+
+class LinkData(DataManager):
+    def json_data(self, name, default=None):
+        return "hidden" if name == "remoteUrl" else super().json_data(name, default)
 
 
 class ReversedBatch(Batch):
@@ -40,7 +52,10 @@ def nested(content):
     return {"+": {"^": 1}, "^": 2, "text": ',"^":3}'}
 
 
-NEWS_INFO = f'<adapter for="objpub.schemas.INewsItem" factory="{__name__}.NewsInfo" />'
+ADAPTERS = f"""
+<adapter for="objpub.schemas.INewsItem" factory="{__name__}.NewsInfo" />
+<adapter for="objpub.schemas.ILink" factory="{__name__}.LinkData" />
+"""
 
 
 def answers(site):
@@ -51,14 +66,14 @@ def answers(site):
 @pytest.mark.parametrize(
     "column",
     [
-        "",
-        f'<objpub:column name="nested" value="{__name__}.nested" />',
-        '<objpub:column name="total_comments" attribute="id" />',
+        f'<objpub:column name="nested" value="{__name__}.nested" />'
         '<objpub:column name="event_url" />',
+        '<objpub:column name="total_comments" attribute="id" />',
     ],
+    ids=["added columns", "a column named like a key"],
 )
 def test_they_have_the_bytes_that_iinfo_leads_to(objpub_start, monkeypatch, column):
-    site = objpub_start(NEWS_INFO + column)
+    site = objpub_start(ADAPTERS + column)
     admin = site.admin
     prefer(site, globally_enabled=True, discussion_types=["Document"])
     folder = admin.create("folder", id="folder")
@@ -68,18 +83,23 @@ def test_they_have_the_bytes_that_iinfo_leads_to(objpub_start, monkeypatch, colu
     admin.create("document", spaced, id="a.b-c_d", subjects=['+":', ',"^":'], nav_title="Short")
     admin.create("newsitem", inner, title="News")
     admin.create("event", inner, event_url=page["url"])
+    admin.create("document", inner, id="plain", text="<p>a</p>", transition="publish", rights="r")
+    admin.create("document", inner, allow_discussion=False, effective="2001-02-03T04:05+02:00")
+    admin.create("document", inner, relatedItems=[page["uid"]])
+    admin.create("document", inner, text={"data": "*a*", "content-type": "text/markdown"})
+    admin.create("file", inner, file={"data": b64(b"a"), "filename": "a.txt"})
+    admin.create("collection", inner)
+    admin.create("link", inner, remoteUrl=page["url"])
     Rest(admin).post("/page/@comments", {"text": "Hello"}, 204)
 
-    described = []
-    describe = encoded_summaries.describe
-    monkeypatch.setattr(
-        encoded_summaries,
-        "describe",
-        lambda visit, brain: described.append(brain.id) or describe(visit, brain),
-    )
+    adapted = []
+    to_dict = Info.to_dict
+    monkeypatch.setattr(Info, "to_dict", lambda i: adapted.append(i.context) or to_dict(i))
     items = {each["id"]: each for each in admin.get("search")["items"]}
     assert items["news"]["title"] == "NEWS" and items["page"]["total_comments"] == 1
-    assert ("a.b-c_d" in described) == ("total_comments" in column)
+    assert admin.get("link", complete="yes")["items"][0]["remoteUrl"] == "hidden"
+    assert admin.get("document", complete="yes", id="plain")["count"] == 1
+    assert any(each.id == "plain" for each in adapted) == ("total_comments" in column)
 
     encoded = answers(site)
     provider = families_of(site.wsgi).by_name["plone"].provider
