@@ -54,10 +54,10 @@ class Transaction:
         self.failure: BaseException | None = None
         self._only_reads = not visit.is_system
         self._read_cache: ReadCache | None = None
-        self.manager = _Manager()
         if visit.app.database.is_shared:
             ask_for_news(visit.app.database.storage)
-        self.connection = visit.app.database.open(self.manager)
+        self.connection = visit.app.connections.lend(_Manager)
+        self.manager: _Manager = self.connection.transaction_manager
 
     @property
     def read_cache(self) -> ReadCache | None:
@@ -154,4 +154,6 @@ class Transaction:
             # It ends with a look at the newest state, which the answer does not depend on.
             if not is_outage(error):
                 raise
-        self.connection.close()
+        # The next visit may get it together with the connection.
+        del self.manager
+        self._visit.app.connections.take_back(self.connection)

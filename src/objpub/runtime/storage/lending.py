@@ -1,6 +1,6 @@
 """Handing a database's connections to visits, without ZODB's whole work of opening and closing.
 
-It does the part of `Connection.close` that the embedded storage needs.
+It does the part of `Connection.close` that FileStorage and ZEO need.
 tests/runtime/storage/test_lending.py fails when that method changes.
 """
 
@@ -22,6 +22,8 @@ class Lender:
 
     def __init__(self, database: Database) -> None:
         self._database = database
+        # RelStorage ends its SQL transaction when a connection is closed.
+        self._must_close = hasattr(database.storage, "afterCompletion")
         # The one with the most objects comes last, so that the others' caches stay small.
         self._idle: list[Any] = []
         self._lock = threading.Lock()
@@ -38,7 +40,7 @@ class Lender:
     def take_back(self, connection: Any) -> None:
         """Take a connection whose transaction has ended. It then refuses loads and changes."""
         has_callbacks = connection._Connection__onCloseCallbacks
-        if self._database.is_shared or has_callbacks or connection.has_changes():
+        if self._must_close or has_callbacks or connection.has_changes():
             connection.close()
         elif len(self._idle) >= _MOST_IDLE:
             connection.cacheMinimize()
