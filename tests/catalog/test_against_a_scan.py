@@ -182,7 +182,7 @@ def random_write(rng, client, rows):
     return post(f"{action}/{uid}") and post(f"paste/{folder}")
 
 
-@pytest.mark.parametrize(("seed", "longest_log"), list(enumerate([1, 7, 40, 1024])))
+@pytest.mark.parametrize(("seed", "longest_log"), list(enumerate([1, 7, 40, 2000])))
 def test_catalog_answers_equal_a_scan(site, seed, longest_log, monkeypatch):
     monkeypatch.setattr(Backlog, "merge_overdue", longest_log)
     # Tiny nodes and segments, so that a small site splits and merges them.

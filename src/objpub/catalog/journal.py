@@ -35,11 +35,11 @@ class Journal:
 
     def indexing(self, catalog: Catalog, docid: int, values: Any) -> None:
         changes = self.changes
-        parent = catalog.paths.value_of(docid)
-        if parent is None:
+        if not catalog.has(docid):
             (changes.moved if docid in self._with_effect else changes.added).add(docid)
             return
         changes.updated.add(docid)
+        parent = catalog.paths.value_of(docid)
         if parent != values.path or catalog.value_of("id", docid) != values.id:
             changes.moved.update(catalog.paths.applyAny([docid]))
         if catalog.access.would_change(docid, values.path, values._access):

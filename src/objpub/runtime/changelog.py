@@ -12,7 +12,7 @@ from objpub.catalog.indexes.docsets import Packed, serialized
 from objpub.catalog.journal import Changes
 from objpub.runtime.repository import Repository
 
-_PAGE_BYTES = 1000
+_PAGE_BYTES = 600
 
 
 class Entry(NamedTuple):

@@ -1,6 +1,6 @@
 """Which documents a principal has a permission on: security.policy for all objects at once."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -58,6 +58,14 @@ class AccessIndex(Index):
             for layer in self._paths.layers(docid)[1:]:
                 for below in layer:
                     self._derive(below)
+
+    def add_children(self, parent: int, rules: Mapping[int, Rule]) -> None:
+        """Index new documents of one folder together."""
+        inherited = self.effect(parent)
+        self._keys.swap_all({docid: _shared(rule) for docid, rule in rules.items()}, self._slot)
+        effects = {docid: _combined(inherited, rule) for docid, rule in rules.items()}
+        self._states.set_values({docid: effect[0] for docid, effect in effects.items()})
+        self._grants.set_values({docid: effect[1] for docid, effect in effects.items()})
 
     def would_change(self, docid: int, parent: int, rule: Rule) -> bool:
         return _combined(self.effect(parent), rule) != self.effect(docid)

@@ -9,6 +9,8 @@ merge stores them all and empties the log, so each record is written once for ma
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import groupby
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 from objpub.catalog.indexes import index_log
@@ -27,9 +29,9 @@ class Backlog:
     """One connection's view of the log, and the index records that it has changed in memory."""
 
     # From this weight of the log, the periodic task merges it.
-    merge_due = 512
+    merge_due = 1000
     # From this one the write itself does, as a command has no tasks.
-    merge_overdue = 1024
+    merge_overdue = 2000
 
     def __init__(self) -> None:
         # While this is true, the connection puts the objects that change in `held`.
@@ -68,29 +70,25 @@ class Backlog:
         if self._has_merged:
             # A savepoint has brought the log back.
             self.merge()
-        for name in self._in_use:
-            self._apply(name)
+        self._apply_to_those_in_use()
 
     def use(self, name: str) -> None:
         """Bring an index up to date, and keep it so until the connection is opened again."""
         name = TREE if name == ACCESS else name
-        if name not in self._in_use:
+        if name in self._unapplied or (name == TREE and self._unapplied_places):
             self._apply(name)
-            self._in_use.add(name)
+        self._in_use.add(name)
 
     def add(self, change: IndexChange) -> None:
         """Take a change of this transaction. `save` must follow."""
         self._note(change)
-        if change.place and TREE in self._in_use:
-            self._apply(TREE)
-        for name in self._in_use.intersection(change.values):
-            self._apply(name)
         self._unlogged.append(change)
 
     def save(self) -> None:
         """Put the added changes in the log, or merge if that would make it too long."""
         if not self._unlogged:
             return
+        self._apply_to_those_in_use()
         head = self._head
         weight = index_log.weight_of(head) + len(self._unlogged)
         if not self._has_merged and weight < self.merge_overdue:
@@ -149,6 +147,10 @@ class Backlog:
         for name, value in values.items():
             self._unapplied[name][docid] = value
 
+    def _apply_to_those_in_use(self) -> None:
+        for name in self._in_use:
+            self._apply(name)
+
     def _apply(self, name: str) -> None:
         if not (self._unapplied_places if name == TREE else name in self._unapplied):
             return
@@ -185,7 +187,16 @@ class Backlog:
 
 
 def _place(changes: Iterable[IndexChange], paths: Any, access: Any) -> None:
-    for docid, _, place, _ in changes:
-        assert place is not None
-        paths.set_value(docid, place[0])
-        access.set_value(docid, place[1])
+    """Apply changes of place in their order. New neighbours in one folder go in together."""
+    places = ((change.docid, *change.place) for change in changes if change.place)
+    for parent, run in groupby(places, key=itemgetter(1)):
+        new = {}
+        for docid, _, rule in run:
+            if parent is not None and paths.value_of(docid) is None:
+                new[docid] = rule
+            else:
+                paths.set_value(docid, parent)
+                access.set_value(docid, rule)
+        if new:
+            paths.add_children(parent, list(new))
+            access.add_children(parent, new)

@@ -48,8 +48,8 @@ class Index(Persistent):
             self.replace(docid, old, value)
 
     def set_values(self, values: Mapping[int, Any]) -> None:
-        for docid, value in values.items():
-            self.set_value(docid, value)
+        for docid, old in self._keys.swap_all(values, self._slot).items():
+            self.replace(docid, old, values[docid])
 
     def holds(self, docid: int, value: Any) -> bool:
         """Tell whether a document is indexed under this value."""

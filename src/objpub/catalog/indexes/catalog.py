@@ -10,7 +10,7 @@ from pyroaring import BitMap
 from objpub.catalog.indexes import index_log
 from objpub.catalog.indexes.access import AccessIndex
 from objpub.catalog.indexes.backlog import ACCESS, TREE, Backlog
-from objpub.catalog.indexes.index_log import IndexChange, LogHead
+from objpub.catalog.indexes.index_log import IndexChange, LogHead, Place
 from objpub.catalog.indexes.keyword import KeywordIndex
 from objpub.catalog.indexes.links import LINKS, LinkIndex
 from objpub.catalog.indexes.ordered import OrderedIndex
@@ -25,7 +25,7 @@ from objpub.content.objects import SITE_DOCID
 PLACEMENTS = "_placements"
 # The indexes whose values go through the log. An add-on's index is changed by the write itself.
 _LOGGED = frozenset({KeywordIndex, LinkIndex, OrderedIndex, PlacementIndex, TextIndex})
-_WITHOUT_VALUES = frozenset({AccessIndex, PathIndex, UidIndex})
+_OURS = _LOGGED | {AccessIndex, PathIndex, UidIndex}
 # Every connection would have to repeat a change that spreads further than this, so it is merged.
 _WIDEST_LOGGED_CHANGE = 200
 
@@ -102,6 +102,13 @@ class Catalog(repoze.catalog.catalog.Catalog):
             return logged[name]
         return self.data[name].value_of(docid)
 
+    def has(self, docid: int) -> bool:
+        """Tell whether a document is in the catalog, without bringing an index up to date."""
+        backlog = self._backlog()
+        if backlog and docid in backlog.rows:
+            return backlog.rows[docid] is not None
+        return self.data[TREE].value_of(docid) is not None
+
     def everything(self) -> BitMap:
         return self.paths.applyAny([SITE_DOCID])
 
@@ -132,38 +139,31 @@ class Catalog(repoze.catalog.catalog.Catalog):
     def put(self, backlog: Backlog, docid: int, values: Any, row: bytes) -> None:
         """Index a document. `values` has an attribute for each index in which it has a value."""
         given = vars(values)
-        place = (given[TREE], given[ACCESS])
-        paths = self.paths
-        parent = paths.value_of(docid)
-        is_new = parent is None
-        changed = {}
-        logged = backlog.values.get(docid, {})
-        for name, index in self.data.items():
-            if type(index) in _LOGGED:
-                value = given.get(name)
-                if is_new:
-                    if value is not None:
-                        changed[name] = value
-                elif logged[name] != value if name in logged else not index.holds(docid, value):
-                    changed[name] = value
-            elif type(index) not in _WITHOUT_VALUES:
-                index.reindex_doc(docid, values)
-        is_in_place = not is_new and place == (parent, self.access.value_of(docid))
-        if is_in_place and not changed and row == self.rows.get(docid):
-            return
-        is_wide = not is_in_place and len(paths.descendants(docid)) > _WIDEST_LOGGED_CHANGE
+        for index in self._foreign_indexes():
+            index.reindex_doc(docid, values)
+        place: Place | None = (given[TREE], given[ACCESS])
+        is_wide = False
+        if not self.has(docid):
+            names = (name for name in given if type(self.data.get(name)) in _LOGGED)
+            changed = {name: given[name] for name in names if given[name] is not None}
+        else:
+            changed = self._changed_values(docid, given, backlog.values.get(docid, {}))
+            paths = self.paths
+            if place != (paths.value_of(docid), self.access.value_of(docid)):
+                is_wide = len(paths.descendants(docid)) > _WIDEST_LOGGED_CHANGE
+            elif changed or row != self.rows.get(docid):
+                place = None
+            else:
+                return
         if is_wide or not _is_plain(changed):
             backlog.merge()
-        backlog.add(IndexChange(docid, row, None if is_in_place else place, changed))
+        backlog.add(IndexChange(docid, row, place, changed))
 
     def remove(self, backlog: Backlog, docid: int) -> None:
         """Take a document out of the catalog. Its children must have gone first."""
-        emptied = {}
-        for name, index in self.data.items():
-            if type(index) in _LOGGED:
-                emptied[name] = None
-            elif type(index) not in _WITHOUT_VALUES:
-                index.unindex_doc(docid)
+        for index in self._foreign_indexes():
+            index.unindex_doc(docid)
+        emptied = {name: None for name, index in self.data.items() if type(index) in _LOGGED}
         backlog.add(IndexChange(docid, None, (None, None), emptied))
 
     def is_merge_due(self) -> bool:
@@ -187,6 +187,22 @@ class Catalog(repoze.catalog.catalog.Catalog):
         for index in self.data.values() if rows else ():
             if type(index) is TextIndex:
                 index.merge_segments()
+
+    def _foreign_indexes(self) -> list[Any]:
+        return [index for index in self.data.values() if type(index) not in _OURS]
+
+    def _changed_values(
+        self, docid: int, given: dict[str, Any], logged: dict[str, Any]
+    ) -> dict[str, Any]:
+        """Return those of a document's values that differ from the logged, or else the stored."""
+        changed = {}
+        for name, index in self.data.items():
+            if type(index) in _LOGGED:
+                value = given.get(name)
+                is_same = logged[name] == value if name in logged else index.holds(docid, value)
+                if not is_same:
+                    changed[name] = value
+        return changed
 
     def _backlog(self) -> Backlog | None:
         head = self.log_head

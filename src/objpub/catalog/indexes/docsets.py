@@ -109,6 +109,14 @@ def file_under(sets: Any, key: Any, docid: int) -> None:
         found.add(docid)
 
 
+def file_all_under(sets: Any, key: Any, docs: BitMap) -> None:
+    found = sets.get(key)
+    if found is None:
+        sets[key] = DocSet(docs)
+    else:
+        found.add_all(docs)
+
+
 def unfile_under(sets: Any, key: Any, docid: int) -> None:
     """Remove a docid from the DocSet under `key`, and drop the set if it is then empty."""
     found = sets[key]

@@ -1,7 +1,7 @@
 """The stored log of index changes that are not yet in the indexes' own records."""
 
+import os
 import pickle
-import random
 import zlib
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -12,12 +12,14 @@ from objpub.catalog.indexes.access import Rule
 
 _STAMP_BYTES = 8
 # The newest entries stay in the head until they exceed this, and then move to a page.
-_HEAD_BYTES = 2400
+_HEAD_BYTES = 1100
 # So much of an entry weighs as much as one more change.
 _BYTES_PER_CHANGE = 2048
 # A small window suits short entries, and zlib sets it up much faster.
 _WINDOW_BITS = 12
-_stamps = random.SystemRandom()
+
+# A document's parent and its access rule. One that has left the catalog has neither.
+Place = tuple[int, Rule] | tuple[None, None]
 
 
 class IndexChange(NamedTuple):
@@ -26,8 +28,8 @@ class IndexChange(NamedTuple):
     docid: int
     # Its metadata, or None if it has left the catalog.
     row: bytes | None
-    # Its parent and its access rule, if one of them has changed.
-    place: tuple[int, Rule] | tuple[None, None] | None
+    # None if that has not changed.
+    place: Place | None
     # Its new value in each index where that has changed. None is no value.
     values: dict[str, Any]
 
@@ -64,7 +66,7 @@ def weight_of(head: LogHead) -> int:
 def append(head: LogHead, changes: list[IndexChange]) -> None:
     _, weight, entries, page = head.index_log
     plain = pickle.dumps(list(map(tuple, changes)), 5)
-    stamp = _stamps.randbytes(_STAMP_BYTES)
+    stamp = os.urandom(_STAMP_BYTES)
     compressor = zlib.compressobj(1, wbits=_WINDOW_BITS, memLevel=4)
     entries += (stamp + compressor.compress(plain) + compressor.flush(),)
     if sum(map(len, entries)) > _HEAD_BYTES:

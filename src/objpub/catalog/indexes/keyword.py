@@ -1,6 +1,7 @@
 """An index for values that many documents share: types, states, tags."""
 
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from typing import Any
 
@@ -8,7 +9,13 @@ from BTrees.OOBTree import OOBTree
 from pyroaring import BitMap
 
 from objpub.catalog.indexes.base import Index
-from objpub.catalog.indexes.docsets import docs_under, file_under, unfile_under, union
+from objpub.catalog.indexes.docsets import (
+    docs_under,
+    file_all_under,
+    file_under,
+    unfile_under,
+    union,
+)
 
 
 class KeywordIndex(Index):
@@ -28,6 +35,21 @@ class KeywordIndex(Index):
                 unfile_under(self._docs, keyword, docid)
         for keyword in keywords:
             file_under(self._docs, keyword, docid)
+
+    def set_values(self, values: Mapping[int, Any]) -> None:
+        """Index many documents. Those that had no value are filed together, by their value."""
+        new: defaultdict[Any, list[int]] = defaultdict(list)
+        for docid, old in self._keys.swap_all(values, self._slot).items():
+            if old is None:
+                new[values[docid]].append(docid)
+            else:
+                self.replace(docid, old, values[docid])
+        for value, docids in new.items():
+            for keyword in self._keywords_for(value):
+                file_all_under(self._docs, keyword, BitMap(docids))
+
+    def _keywords_for(self, value: Any) -> Iterable[Any]:
+        return _as_tuple(value)
 
     def keywords(self) -> list[Any]:
         return list(self._docs)

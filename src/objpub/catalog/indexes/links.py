@@ -41,6 +41,9 @@ class LinkIndex(KeywordIndex):
         if new is None:
             self._keys.put(docid, None)
 
+    def _keywords_for(self, value: Any) -> Iterable[Any]:
+        return _keywords_in(value)
+
     def links_of(self, docid: int) -> list[tuple[str, str]]:
         """Return the field and the URL of each of a document's links."""
         return [(field, url) for field, url, _ in self.value_of(docid) or ()]

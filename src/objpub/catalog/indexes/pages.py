@@ -1,5 +1,6 @@
 """Storing a value for each document, with several documents to a record."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from persistent import Persistent
@@ -54,9 +55,32 @@ class KeyStore(Pages):
 
     def swap(self, docid: int, slot: int, key: Any) -> Any:
         """Store a key, and return the one that it replaces."""
-        keys = self.get(docid) or {}
-        old = keys.get(slot)
-        if old != key:
-            keys[slot] = key
-            self.put(docid, keys)
-        return old
+        return self.swap_all({docid: key}, slot).get(docid, key)
+
+    def swap_all(self, keys: Mapping[int, Any], slot: int) -> dict[int, Any]:
+        """Store the keys of many documents, and return the old ones of those that changed."""
+        replaced = {}
+        size = self._page_size
+        number = -1
+        for docid, key in keys.items():
+            if docid // size != number:
+                number = docid // size
+                page = self._pages.get(number)
+                data = {} if page is None else page.data
+                is_marked = False
+            stored = data.get(docid)
+            old = stored and stored.get(slot)
+            if old == key:
+                continue
+            if page is None:
+                page = Packed(data)
+                self._pages[number] = page
+            elif not is_marked:
+                page._p_changed = True
+                is_marked = True
+            if stored is None:
+                data[docid] = {slot: key}
+            else:
+                stored[slot] = key
+            replaced[docid] = old
+        return replaced

@@ -6,7 +6,7 @@ from typing import Any
 from pyroaring import BitMap
 
 from objpub.catalog.indexes.base import Index
-from objpub.catalog.indexes.docsets import DocMap, DocSet, docs_under, union
+from objpub.catalog.indexes.docsets import DocMap, docs_under, file_all_under, union
 
 NO_PARENT = 0
 
@@ -29,10 +29,13 @@ class PathIndex(Index):
             if not sets[key].bits:
                 del sets[key]
         for sets, key, docs in () if new is None else self._memberships(new, layers):
-            if key in sets:
-                sets[key].add_all(docs)
-            else:
-                sets[key] = DocSet(docs)
+            file_all_under(sets, key, docs)
+
+    def add_children(self, parent: int, docids: list[int]) -> None:
+        """Index new documents of one folder together."""
+        self._keys.swap_all(dict.fromkeys(docids, parent), self._slot)
+        for sets, key, docs in self._memberships(parent, [BitMap(docids)]):
+            file_all_under(sets, key, docs)
 
     def descendants(self, docid: int) -> BitMap:
         return docs_under(self._descendants, docid)
