@@ -1,7 +1,7 @@
 """`visit.transaction`: the visit's database connection, and the writes that it commits."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import transaction
@@ -14,6 +14,7 @@ from objpub.runtime.read_cache import ReadCache
 from objpub.runtime.storage.database import REPOSITORY_KEY
 from objpub.runtime.storage.faults import is_outage
 from objpub.runtime.storage.storage_servers import ask_for_news
+from objpub.runtime.storage.sync_queue import SyncFailed
 from objpub.runtime.write_lock import retried
 from objpub.runtime.writes import Write
 
@@ -96,8 +97,7 @@ class Transaction:
             yield
             self.finish_writing()
         except BaseException:
-            self.manager.abort()
-            self._visit.catalog.reset()
+            self._drop_write()
             raise
         finally:
             self.is_writing = False
@@ -106,7 +106,7 @@ class Transaction:
         """Drop any changes, and take the newest state."""
         visit = self._visit
         self._only_reads = False
-        self.manager.begin()
+        self.connection.begin_writing()
         self.is_writing = True
         self.touched = set()
         self.failure = None
@@ -125,7 +125,7 @@ class Transaction:
             ChangeLog(visit.repository).append(changes, visit.security.principal.name or "")
         # This makes any two writes at once conflict. `Counters` says why they must.
         visit.repository.counters.writes += 1
-        commit(self.manager)
+        commit(self.connection)
 
     def wake_tasks(self) -> None:
         """Have the periodic tasks look for work as soon as this transaction has committed."""
@@ -157,3 +157,12 @@ class Transaction:
         # The next visit may get it together with the connection.
         del self.manager
         self._visit.app.connections.take_back(self.connection)
+
+    def _drop_write(self) -> None:
+        try:
+            # A refusal may tell of the commits before it, so it too waits for their sync.
+            self.connection.wait_for_seen()
+        finally:
+            with suppress(SyncFailed):
+                self.manager.abort()
+            self._visit.catalog.reset()

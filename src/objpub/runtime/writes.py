@@ -1,7 +1,7 @@
 """Running one write: queueing for the lock, leaving it for costly work, and trying again."""
 
 from collections.abc import Callable
-from contextlib import ExitStack, nullcontext
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from objpub.costly import CostlyCalls
@@ -25,17 +25,20 @@ class Write(Generic[T]):
         self._visit = visit
         self._work = work
         self._retrier = Retrier(visit.app.database)
-        self._calls = CostlyCalls(self._release_lock)
-        self._held = ExitStack()
+        self._calls = CostlyCalls(self._leave_for_costly_work)
         self._has_lock = False
-        self._may_release = True
+        self._may_leave = True
 
     def run(self) -> T:
+        connection = self._visit.connection
+        # The next write need not wait for this one's sync.
+        connection.before_sync = self._release_lock
         try:
-            with self._held:
-                self._take_lock()
-                return self._retrier.run(self._attempt)
+            self._take_lock()
+            return self._retrier.run(self._attempt)
         finally:
+            connection.before_sync = None
+            self._release_lock()
             self._calls.forget()
 
     def _attempt(self) -> T:
@@ -64,17 +67,22 @@ class Write(Generic[T]):
 
     def _take_lock(self) -> None:
         if not self._has_lock:
-            self._held.enter_context(self._visit.app.write_lock)
+            self._visit.app.write_lock.acquire()
             self._has_lock = True
 
     def _release_lock(self) -> None:
-        if self._may_release:
-            self._may_release = False
+        if self._has_lock:
             self._has_lock = False
-            self._held.close()
+            self._visit.app.write_lock.release()
+
+    def _leave_for_costly_work(self) -> None:
+        if self._may_leave:
+            self._may_leave = False
+            self._release_lock()
 
     def _committed_writes(self) -> int:
         """Count the site's writes up to now. Committing would tell too, but use up the blobs."""
+        self._visit.connection.wait_for_all()
         with self._visit.app.database.transaction() as connection:
             connection.sync()
             return connection.root()[REPOSITORY_KEY].counters.writes

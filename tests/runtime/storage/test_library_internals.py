@@ -10,19 +10,25 @@ from pathlib import Path
 
 import pytest
 from ZEO.ClientStorage import BlobCacheLayout, ClientStorage
+from ZODB.Connection import Connection
 from ZODB.FileStorage import FileStorage
 from ZODB.FileStorage.fspack import FileStoragePacker
 from ZODB.fsIndex import fsIndex
-from ZODB.mvccadapter import MVCCAdapterInstance
+from ZODB.mvccadapter import MVCCAdapter, MVCCAdapterInstance
+from ZODB.serialize import ObjectWriter
 from ZODB.utils import p64
 
-from objpub.runtime.storage import embedded, group_commit, zeo_client
+from objpub.runtime.storage import committing, embedded, group_commit, zeo_client
 from objpub.runtime.storage.data_folder import DatabaseFiles
 from objpub.runtime.storage.storages import cached_blobs
 
 
 def has_in_order(code, *steps):
     return re.search(".*".join(map(re.escape, steps)), inspect.getsource(code), re.DOTALL)
+
+
+def attributes(*methods):
+    return set(re.findall(r"self\.(\w+)", "".join(map(inspect.getsource, methods))))
 
 
 def borrowed_names(cls):
@@ -37,7 +43,8 @@ def borrowed_names(cls):
     "cls",
     [
         *(group_commit.GroupCommitStorage, embedded.EmbeddedStorage, embedded.EmbeddedSnapshot),
-        zeo_client.ZeoClient,
+        committing.CommittingConnection,
+        *(zeo_client.ZeoClient, zeo_client.MemoryCache),
     ],
 )
 def test_the_library_has_every_private_name_that_we_use(cls):
@@ -74,9 +81,6 @@ def test_file_storage_reads_and_aborts_as_embedded_py_expects():
 
 
 def test_file_storage_commits_as_group_commit_py_expects():
-    def attributes(*methods):
-        return set(re.findall(r"self\.(\w+)", "".join(map(inspect.getsource, methods))))
-
     assert attributes(FileStorage.tpc_finish, FileStorage._finish, FileStorage._finish_finish) == {
         *("_files", "_lock", "_transaction", "_tid", "_finish", "_ude", "_clear_temp", "_file"),
         *("_commit_lock", "_pos", "_tstatus", "_finish_finish", "close", "_nextpos", "_index"),
@@ -86,10 +90,16 @@ def test_file_storage_commits_as_group_commit_py_expects():
     assert has_in_order(FileStorage.pack, "os.rename(self._file_name + '.pack'", "self._initIndex(")
 
 
-def test_a_snapshot_ends_where_committing_py_expects():
+def test_a_connection_reads_and_commits_as_committing_py_expects():
     view = MVCCAdapterInstance
-    assert has_in_order(view.poll_invalidations, "lastTransaction()", "self._start =")
-    assert has_in_order(view.load, "loadBefore(oid, self._start)")
+    assert has_in_order(view._invalidate, "self._ltid = tid", "self._invalidations.update(oids)")
+    assert has_in_order(view.poll_invalidations, "self._start = ", "max(ltid, self._ltid)")
+    assert has_in_order(MVCCAdapter._invalidate_finish, "instance._invalidate(tid, oids)")
+    assert attributes(Connection._commit) == {
+        *("before", "_import", "_importDuringCommit", "_added_during_commit", "_added"),
+        *("_registered_objects", "_creating", "_store_objects"),
+    }
+    assert attributes(ObjectWriter.__init__) == {"_file", "_p", "persistent_id", "_stack", "_jar"}
 
 
 def test_an_index_starts_with_the_length_of_its_database(tmp_path):

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import ZODB
-import ZODB.Connection
 from ZODB.POSException import POSKeyError
 from ZODB.utils import z64
 
@@ -14,6 +13,7 @@ from objpub.catalog.indexes.backlog import Backlog
 from objpub.content.objects import Content
 from objpub.content.types import Types
 from objpub.errors import SetupError
+from objpub.runtime.storage.committing import CommittingConnection
 from objpub.runtime.storage.data_folder import DatabaseFiles
 from objpub.runtime.storage.embedded import EmbeddedStorage
 from objpub.runtime.storage.known_storages import has_held_site, lost_site
@@ -26,7 +26,7 @@ REPOSITORY_KEY = "objpub"
 FORMAT_KEY = "objpub.format"
 
 
-class Connection(ZODB.Connection.Connection):
+class Connection(CommittingConnection):
     """A ZODB connection that collects changed content.
 
     Content that is assigned to adds itself to `unindexed`, so no code can forget to. The catalog's
