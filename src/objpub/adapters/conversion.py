@@ -12,6 +12,7 @@ from zope import schema
 from zope.interface import Invalid as BrokenRule
 from zope.schema import interfaces as problems
 
+from objpub.adapters.common_values import is_valid_list_of_lines, is_valid_text
 from objpub.content.fields import File, Record, Relation, RelationList, RichText
 from objpub.content.files import Upload
 from objpub.content.html_limits import HtmlLimits
@@ -27,7 +28,6 @@ from objpub.parsing.jsontext import parse_json_value
 from objpub.runtime.visit import current_visit
 from objpub.settings.site import Settings
 
-_TEXT_FIELDS = frozenset({schema.Text, schema.TextLine, RichText})
 _SIZED = (str, list, tuple, set, dict)
 _REFERENCES = (File, Relation, RelationList)
 
@@ -37,10 +37,15 @@ def valid_value(field: Any, value: Any, instance: Any, zone: tzinfo) -> Any:
 
     Raise ValueError with the reason if the field cannot hold it.
     """
+    if is_valid_text(field, value):
+        return value
+    if is_valid_list_of_lines(field, value):
+        return list(value)
     field = field.original if isinstance(field, RecursivePart) else field
     declared = field
-    if not (_is_ready(field, value) or is_empty(value)):
-        if _may_depend_on_object(field):
+    if not is_empty(value):
+        # A vocabulary may depend on the object.
+        if isinstance(field, (schema.Choice, schema.Object)) or hasattr(field, "value_type"):
             field = _bound(as_stored(field), instance)
         value = _convert(field, value, zone)
     if is_empty(value):
@@ -52,18 +57,6 @@ def valid_value(field: Any, value: Any, instance: Any, zone: tzinfo) -> Any:
     except BrokenRule as problem:
         raise ValueError(_reason(field, problem)) from None
     return value
-
-
-def _is_ready(field: Any, value: Any) -> bool:
-    """Return whether a value is text for a plain text field, which needs no conversion."""
-    return type(value) is str and type(field) in _TEXT_FIELDS
-
-
-def _may_depend_on_object(field: Any) -> bool:
-    """Return whether a field, or one inside it, may have a vocabulary or rules of its own."""
-    if type(field) is schema.List:
-        return type(field.value_type) is not schema.TextLine
-    return isinstance(field, (schema.Choice, schema.Object)) or hasattr(field, "value_type")
 
 
 def _bound(field: Any, instance: Any) -> Any:
@@ -235,7 +228,7 @@ def _choice(field: Any, value: Any, zone: tzinfo) -> Any:
 def _item(field: Any, value: Any, zone: tzinfo) -> Any:
     """Convert one item of a list or a mapping, which has no field manager of its own."""
     _refuse_references(field)
-    converted = value if _is_ready(field, value) else _convert(field, value, zone)
+    converted = _convert(field, value, zone)
     return safe_html(converted) if isinstance(field, RichText) else converted
 
 

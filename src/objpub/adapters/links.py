@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 from objpub.adapters.fields import FieldManager
-from objpub.adapters.link_mappers import Rewrite
+from objpub.adapters.link_mappers import Rewrite, RichTextMapper, may_link_into_site
 from objpub.adapters.link_targets import LinkResolver
 from objpub.content.jsonvalues import to_json
 from objpub.costly import charge, remembered
@@ -40,6 +40,10 @@ class LinkingManager(FieldManager):
 
     def _stored(self, instance: Any, value: Any) -> Any:
         visit = current_visit()
+        mapper = visit.adapt(self.field, ILinkMapper)
+        is_html = type(mapper) is RichTextMapper and isinstance(value, str)
+        if is_html and not may_link_into_site(visit, value):
+            return value
 
         def resolve() -> tuple[Any, Iterable[str]]:
             resolver = LinkResolver(visit, instance.docid)

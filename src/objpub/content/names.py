@@ -104,6 +104,8 @@ def unique_name(text: str, taken: Container[str]) -> str:
     """
     stem = slug(text) or "object"
     stem = f"n{stem}" if stem.isdigit() else stem
+    if stem not in taken and stem not in _RESERVED:
+        return stem
     return _first_free(lambda n: f"{stem}-{n}" if n else stem, taken.__contains__)
 
 
