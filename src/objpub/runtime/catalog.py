@@ -15,6 +15,7 @@ from objpub.catalog.extraction import Extraction
 from objpub.catalog.indexes import access
 from objpub.catalog.indexes.backlog import Backlog
 from objpub.catalog.indexes.catalog import Catalog
+from objpub.catalog.indexes.docsets import copied
 from objpub.catalog.indexes.rows import encoded_row
 from objpub.catalog.journal import Journal
 from objpub.catalog.planner import Planner
@@ -57,7 +58,8 @@ class CatalogView:
     @property
     def indexes(self) -> Catalog:
         """The stored indexes, untrimmed. Intersect what they give with `listable`."""
-        self.flush()
+        if self._queue:
+            self.flush()
         return self._visit.repository.catalog
 
     @property
@@ -82,7 +84,7 @@ class CatalogView:
             self.flush()
         principal = self._visit.security.principal
         if self._listable is None or self._listable[0] is not principal:
-            self._listable = (principal, _listable(self._visit, principal).copy())
+            self._listable = (principal, copied(_listable(self._visit, principal)))
         return self._listable[1]
 
     @property

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from pyroaring import BitMap
 
 from objpub.catalog.brains import Brain
+from objpub.catalog.indexes.docsets import copied
 from objpub.content.objects import Content
 from objpub.errors import Forbidden, Unauthenticated
 from objpub.runtime.read_cache import shared_by_reads
@@ -96,7 +97,7 @@ class Security:
 
     def permitted(self, permission: str, principal: Principal | None = None) -> BitMap:
         """Return the docids on which the user, or another principal, has a permission."""
-        return _permitted(self._visit, principal or self.principal, permission).copy()
+        return copied(_permitted(self._visit, principal or self.principal, permission))
 
 
 @shared_by_reads

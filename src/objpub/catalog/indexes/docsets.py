@@ -91,7 +91,12 @@ def union(bitmaps: Iterable[BitMap]) -> BitMap:
     parts = list(bitmaps)
     if len(parts) > 1:
         return BitMap.union(*parts)
-    return parts[0].copy() if parts else BitMap()
+    return copied(parts[0]) if parts else BitMap()
+
+
+def copied(docs: BitMap) -> BitMap:
+    """Copy a bitmap. Its own `copy` also looks for runs, which takes ten times as long."""
+    return BitMap(docs, optimize=False)
 
 
 def docs_under(sets: Any, key: Any) -> BitMap:

@@ -39,12 +39,18 @@ class Segment(Persistent):
             self._blocks.append(Packed((words[start:stop], packed[start:stop])))
             start = stop
 
-    def matching(self, low: str, high: str) -> Iterator[BitMap]:
-        """Yield the documents, live or not, of each word from `low` to `high`."""
+    def matching(self, low: str, high: str) -> BitMap:
+        """Return a new set of the live documents that have a word from `low` to `high`."""
         first = max(bisect_right(self._first_words, low) - 1, 0)
+        parts: list[BitMap] = []
         for block in self._blocks[first : bisect_right(self._first_words, high)]:
             words, packed = block.data
-            yield from map(unpack, packed[bisect_left(words, low) : bisect_right(words, high)])
+            parts += map(unpack, packed[bisect_left(words, low) : bisect_right(words, high)])
+        if not parts:
+            return BitMap()
+        found = parts[0] if len(parts) == 1 else BitMap.union(*parts)
+        live = self.live.bits
+        return found if len(live) == self._size else found & live
 
     def with_fragment(self, fragment: str) -> Iterator[BitMap]:
         """Yield the documents, live or not, of each word that has `fragment` anywhere in it."""

@@ -5,7 +5,7 @@ joins a short list that searches scan. When the list is full it is inverted into
 segments of like size are merged, which leaves a search about three to look in.
 """
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping
 from hashlib import blake2b
 from itertools import chain
@@ -19,7 +19,7 @@ from objpub.catalog.indexes.base import Index
 from objpub.catalog.indexes.docsets import Packed, union
 
 _MERGE_RATIO = 12
-_PAGE_WORDS = 600
+_PAGE_WORDS = 2000
 _LONG_TEXT = 20_000
 _LAST_CHARACTER = "\U0010ffff"
 
@@ -109,16 +109,20 @@ class TextIndex(Index):
         return found
 
     def _containing(self, low: str, high: str) -> BitMap:
-        found = BitMap(
-            [
-                docid
-                for page in self._recent
-                for docid, own in page.data.items()
-                if low <= own[-1] and own[bisect_left(own, low)] <= high
-            ]
-        )
+        recent: list[int] = []
+        for page in self._recent:
+            held, docids = getattr(page, "_v_by_word", None) or _sort_by_word(page)
+            recent += docids[bisect_left(held, low) : bisect_right(held, high)]
+        found = BitMap()
         for segment in self._segments:
-            found |= union(segment.matching(low, high)) & segment.live.bits
+            docs = segment.matching(low, high)
+            # The first is the largest, so it is added to and not copied.
+            if found:
+                found |= docs
+            else:
+                found = docs
+        if recent:
+            found.update(recent)
         return found
 
     def _add(self, added: dict[int, list[str]]) -> None:
@@ -137,6 +141,7 @@ class TextIndex(Index):
                 self._recent = (*self._recent, Packed({}))
             self._recent[-1]._p_changed = True
             self._recent[-1].data[docid] = found
+            self._recent[-1]._v_by_word = None
 
     def _recent_words(self) -> int:
         return sum(len(own) for page in self._recent for own in page.data.values())
@@ -148,8 +153,22 @@ class TextIndex(Index):
             for docid in [each for each in page.data if each in docs]:
                 page._p_changed = True
                 del page.data[docid]
+                page._v_by_word = None
         if not all(page.data for page in self._recent):
             self._recent = tuple(page for page in self._recent if page.data)
+
+
+def _sort_by_word(page: Packed) -> tuple[list[str], list[int]]:
+    """Return all the words of a page of recent documents in order, and the docid of each.
+
+    The page keeps them until it changes or leaves the cache.
+    """
+    held = list(chain.from_iterable(page.data.values()))
+    docids = list(chain.from_iterable([docid] * len(own) for docid, own in page.data.items()))
+    order = sorted(range(len(held)), key=held.__getitem__)
+    by_word = ([held[at] for at in order], [docids[at] for at in order])
+    page._v_by_word = by_word
+    return by_word
 
 
 def _fingerprint(text: str | None) -> bytes | None:
