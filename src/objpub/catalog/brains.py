@@ -9,6 +9,7 @@ from pyroaring import BitMap
 from zope.schema import Datetime
 
 from objpub.catalog.event_times import Occurrence
+from objpub.catalog.indexes.docsets import copied
 from objpub.catalog.indexes.path import NO_PARENT
 from objpub.catalog.indexes.rows import DETAILS, CurrentRows
 from objpub.content.objects import Content
@@ -139,7 +140,7 @@ class Results(Sequence[Brain]):
 
     def docs(self) -> BitMap:
         """Return the docids as a set, which spares ordering them unless there is a limit."""
-        return self._docs.copy() if self._count == len(self._docs) else BitMap(self.docids())
+        return copied(self._docs) if self._count == len(self._docs) else BitMap(self.docids())
 
     def among(self, docs: BitMap, limit: int | None = None) -> "Results":
         """Keep only these documents, in the same order."""

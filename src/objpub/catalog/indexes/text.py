@@ -1,7 +1,7 @@
 """Full-text search.
 
 Updating one record for each word would make every write touch hundreds. So a new document only
-joins a short list that searches scan. When the list is full it is inverted into a segment, and
+joins a short list of recent ones. When the list is full it is inverted into a segment, and
 segments of like size are merged, which leaves a search about three to look in.
 """
 
@@ -28,7 +28,7 @@ class TextIndex(Index):
     """A full-text index, made of segments and a short list of recent documents."""
 
     most_recent = 128
-    # Every search scans the recent documents, so long ones, such as files, must not pile up there.
+    # Every search loads the recent documents, so long ones, such as files, must not pile up there.
     most_recent_words = 100_000
 
     def clear(self) -> None:
