@@ -14,7 +14,7 @@ from servers import eventually
 from waitress.parser import HTTPRequestParser
 from waitress.task import WSGITask
 
-from objpub.cli import http_server, leadership
+from objpub.cli import entrance, http_server, leadership
 from objpub.cli.balance import Loads
 from objpub.cli.waitress_parts import ArrivingRequest, Channel, checked_options
 from objpub.runtime.threads import before_blocking
@@ -165,7 +165,7 @@ def test_a_worker_leaves_connections_to_one_with_fewer_but_not_for_ever(start):
         assert (own.is_above_another, other.is_above_another) == (True, False)
         began = time.monotonic()
         assert exchange(second, "/") == b"x"
-        assert time.monotonic() - began >= http_server._DEFER_SECONDS
+        assert time.monotonic() - began >= entrance.DEFER_SECONDS
     eventually(lambda: not own.is_above_another)
     other.report(5)
     running.stop.set()

@@ -17,6 +17,7 @@ from typing import Any
 
 from objpub.cli import http_limits
 from objpub.cli.balance import Share
+from objpub.cli.entrance import Entrance
 from objpub.cli.leadership import PATIENCE_SECONDS, Leadership
 from objpub.cli.waitress_parts import ArrivingRequest, Channel, Listeners
 from objpub.publishing.availability import HEALTH, READY
@@ -32,8 +33,6 @@ _EVICTABLE_SECONDS = 1
 _LINGER_SECONDS = 5
 _PROBE_THREADS = 2
 _ACCEPTS_PER_PASS = 32
-# How long a new connection is left for a worker that has fewer.
-_DEFER_SECONDS = 0.02
 # While the server defers or stops, it waits for something that is no event.
 _SHORT_POLL_SECONDS = 0.001
 # A connection counts towards a worker's load until it has been silent for this long.
@@ -86,10 +85,10 @@ class HttpServer:
         self._bell.setblocking(False)
         self._selector = selectors.DefaultSelector()
         self._selector.register(self._alarm, selectors.EVENT_READ)
-        self._is_listening = False
-        self._share: Share | None = None
+        self._entrance = Entrance(
+            self._selector, self._listeners.sockets, self._accept, self.options.backlog
+        )
         self._in_use: set[Channel] = set()
-        self._defers_until = 0.0
         self._next_poll = 0.0
         self._next_sweep = 0.0
         self._is_stopping = False
@@ -99,9 +98,7 @@ class HttpServer:
 
         With a `share`, new connections are left to the workers that have fewer.
         """
-        self._share = share
-        self._report_load()
-        self._listen(True)
+        self._entrance.open(share)
         self._leadership.start()
         while not must_stop():
             self._leadership.supervise(_POLL_SECONDS)
@@ -155,7 +152,7 @@ class HttpServer:
 
     def _poll(self, *, may_wait: bool) -> None:
         timeout = _POLL_SECONDS if may_wait else 0
-        if not self._is_listening:
+        if not self._entrance.is_open:
             timeout = min(timeout, _SHORT_POLL_SECONDS)
         for key, events in self._selector.select(timeout):
             if key.data is not None:
@@ -164,7 +161,7 @@ class HttpServer:
                 self._alarm.recv(4096)
             else:
                 # Passes are few while requests wait, so each then takes many connections.
-                self._admit(key.fileobj, 1 if may_wait else _ACCEPTS_PER_PASS)
+                self._entrance.admit(key.fileobj, 1 if may_wait else _ACCEPTS_PER_PASS)
         now = time.monotonic()
         # A long queue of requests must not keep probes and transfers waiting.
         self._next_poll = now + PATIENCE_SECONDS
@@ -172,17 +169,11 @@ class HttpServer:
             self._next_sweep = now + self.options.cleanup_interval
             self._sweep()
         if self._is_stopping:
-            self._wind_down()
-        elif not self._is_listening:
-            self._review_deferral()
-
-    def _wind_down(self) -> None:
-        self._listen(False)
-        if self._share:
-            self._share.withdraw()
-            self._share = None
-        if all(each.is_idle for each in self._channels):
-            self._leadership.has_ended = True
+            self._entrance.close()
+            if all(each.is_idle for each in self._channels):
+                self._leadership.has_ended = True
+        elif not self._entrance.is_open:
+            self._entrance.review_deferral()
 
     def _wake(self, channel: Channel) -> None:
         """Ask the loop to send a running request's answer, for which that request will wait."""
@@ -195,41 +186,6 @@ class HttpServer:
         if not self._leadership.is_busy:
             with suppress(BlockingIOError):
                 self._bell.send(b".")
-
-    def _listen(self, is_wanted: bool) -> None:
-        if is_wanted == self._is_listening:
-            return
-        self._is_listening = is_wanted
-        for each in self._listeners.sockets:
-            if is_wanted:
-                self._selector.register(each, selectors.EVENT_READ)
-            else:
-                self._selector.unregister(each)
-
-    def _admit(self, listening: Any, most: int) -> None:
-        """Take new connections, or stop listening for a moment if another worker has fewer."""
-        for _ in range(most):
-            if self._share and self._share.is_above_another:
-                self._defers_until = time.monotonic() + _DEFER_SECONDS
-                self._listen(False)
-                return
-            if not self._accept(listening):
-                return
-
-    def _review_deferral(self) -> None:
-        """Listen again once this worker has the fewest connections, or the others take too long."""
-        if time.monotonic() >= self._defers_until:
-            for each in self._listeners.sockets:
-                for _ in range(self.options.backlog):
-                    if not self._accept(each):
-                        break
-        elif self._share and self._share.is_above_another:
-            return
-        self._listen(True)
-
-    def _report_load(self) -> None:
-        if self._share:
-            self._share.report(len(self._in_use))
 
     def _accept(self, listening: Any) -> bool:
         """Take a new connection, and return whether there was one."""
@@ -249,7 +205,7 @@ class HttpServer:
         self._over_limit += not has_room
         self._watch(channel, selectors.EVENT_READ)
         self._in_use.add(channel)
-        self._report_load()
+        self._entrance.report_load(len(self._in_use))
         return True
 
     def _make_room(self) -> bool:
@@ -321,7 +277,7 @@ class HttpServer:
                 self._time_out(channel)
         cutoff = now - _IN_USE_SECONDS
         self._in_use = {c for c in self._channels if c.is_running or c.last_activity > cutoff}
-        self._report_load()
+        self._entrance.report_load(len(self._in_use))
 
     def _time_out(self, channel: Channel) -> None:
         if channel.is_sending:
@@ -356,4 +312,4 @@ class HttpServer:
             self._over_limit -= self._channels.pop(channel).is_over_limit
             channel.disconnect()
             self._in_use.discard(channel)
-            self._report_load()
+            self._entrance.report_load(len(self._in_use))

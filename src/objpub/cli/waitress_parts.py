@@ -380,7 +380,7 @@ class Channel(HTTPChannel):
         except BaseException:
             # Such as an application's SystemExit, which must not end the server's loop.
             log.exception("A request failed, and its connection is closed")
-            self.will_close = True
+            self.handle_close()
 
     def write_soon(self, data: Any) -> int:
         with self.outbuf_lock:
