@@ -5,7 +5,7 @@ import random
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import ExitStack, closing
 from types import SimpleNamespace
 from urllib.parse import parse_qsl
 
@@ -106,6 +106,22 @@ def test_a_request_that_says_it_will_wait_hands_the_loop_on(unsupervised, start)
         assert running.ask("/") == b"x"
         running.gate.set()
         assert [each.getresponse().status for each in (first, second, third)] == [204] * 3
+
+
+def test_probes_and_other_requests_take_turns(unsupervised, start):
+    running = start()
+    with ExitStack() as stack:
+        first, *others = (stack.enter_context(running.connect()) for _ in range(7))
+        assert all(exchange(each, "/") for each in (first, *others))
+        first.request("GET", "/?hold=first")
+        eventually(lambda: running.held)
+        for each, target in zip(
+            others, ["/@@health?id=probe"] * 3 + ["/?id=page"] * 3, strict=True
+        ):
+            each.request("GET", target)
+        running.gate.set()
+        assert [each.getresponse().status for each in (first, *others)] == [204] * 7
+    assert [each for each, _ in running.seen if each] == ["probe", "page"] * 3
 
 
 def test_slow_requests_take_no_more_threads_than_allowed_and_finish_before_a_stop(start):

@@ -74,6 +74,7 @@ class HttpServer:
         self._requests = _Lane(self.options.threads)
         # For probes and refusals, which must be answered while all other threads are taken.
         self._probes = _Lane(_PROBE_THREADS)
+        self._lanes = [self._probes, self._requests]
         self._leadership = Leadership(
             self._step, self._has_other_work, self.options.threads + _PROBE_THREADS
         )
@@ -127,6 +128,9 @@ class HttpServer:
             lane = self._open_lane()
         if lane is None:
             return
+        if lane is self._lanes[0]:
+            # The lanes take turns, so that a flood in one cannot starve the other.
+            self._lanes.reverse()
         channel = lane.waiting.popleft()
         lane.running += 1
         is_leading = self._leadership.run(channel.service)
@@ -135,7 +139,7 @@ class HttpServer:
             self._ring()
 
     def _open_lane(self) -> _Lane | None:
-        for lane in (self._probes, self._requests):
+        for lane in self._lanes:
             if lane.waiting and lane.running < lane.threads:
                 return lane
         return None
