@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 from objpub.adapters.conversion import html_limits, safe_html, warn
+from objpub.adapters.link_mappers import RichTextMapper, may_link_into_site
 from objpub.adapters.link_targets import LinkResolver
 from objpub.adapters.links import LinkingManager
 from objpub.adapters.text_sources import HTML, as_html, read_text
@@ -12,6 +13,7 @@ from objpub.content.markdown import MARKDOWN, source_of, with_source
 from objpub.content.richtext import rewrite_links, urls_in
 from objpub.content.sanitizing import sanitize
 from objpub.costly import remembered
+from objpub.interfaces import ILinkMapper
 from objpub.runtime.visit import current_visit
 
 
@@ -40,7 +42,12 @@ class RichTextManager(LinkingManager):
         is_composed = self.name == TEXT and is_made_of_blocks(instance)
         if is_composed and (body := composed_body(instance)) and (markup := body.html()):
             return markup
-        current_visit().budget.hold_text(self.get(instance))
+        visit = current_visit()
+        text = self.get(instance)
+        visit.budget.hold_text(text)
+        has_our_mapper = type(visit.adapt(self.field, ILinkMapper)) is RichTextMapper
+        if has_our_mapper and type(text) is str and not may_link_into_site(visit, text):
+            return text
         return super().json_data(instance, default)
 
     def _is_unchanged(self, instance: Any, text: str, kind: str, source: str | None) -> bool:
