@@ -116,7 +116,7 @@ class BrainSource(dict[int, Brain]):
             return [Brain(self, docid) for docid in docids]
         size = 0
         for start in range(0, len(docids), _CHUNK):
-            size += sum(len(self.rows.get(docid)) for docid in docids[start : start + _CHUNK])
+            size += sum(map(len, self.rows.get_many(docids[start : start + _CHUNK])))
             self._admit_page(size)
         return [Brain(self, docid) for docid in docids]
 

@@ -1,6 +1,6 @@
 """Storing a value for each document, with several documents to a record."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from persistent import Persistent
@@ -22,6 +22,21 @@ class Pages(Persistent):
     def get(self, docid: int) -> Any:
         page = self._pages.get(docid // self._page_size)
         return None if page is None else page.data.get(docid)
+
+    def get_many(self, docids: Iterable[int]) -> list[Any]:
+        """Do what `get` does for each docid. A run of neighbours looks its page up once."""
+        pages = self._pages
+        size = self._page_size
+        number = None
+        data: Mapping[int, Any] = {}
+        values = []
+        for docid in docids:
+            if docid // size != number:
+                number = docid // size
+                page = pages.get(number)
+                data = {} if page is None else page.data
+            values.append(data.get(docid))
+        return values
 
     def put(self, docid: int, value: Any) -> None:
         """Store a document's value. None removes the document."""

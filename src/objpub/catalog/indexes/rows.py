@@ -35,6 +35,11 @@ class CurrentRows:
         """Return a document's row as JSON, or None if it is not in the catalog."""
         return self._logged[docid] if docid in self._logged else self._stored.get(docid)
 
+    def get_many(self, docids: list[int]) -> list[Any]:
+        if self._logged.keys().isdisjoint(docids):
+            return self._stored.get_many(docids)
+        return list(map(self.get, docids))
+
     def read(self, docid: int) -> tuple[int, dict[str, Any]]:
         """Return the parent's docid, and the value of each column."""
         row = orjson.loads(self.get(docid))

@@ -5,7 +5,6 @@ as `adapters.info.describe`, to which it leaves every document that is out of th
 """
 
 import re
-from collections.abc import Iterable
 from urllib.parse import quote
 
 import orjson
@@ -42,25 +41,25 @@ class EncodedSummaries:
 
     def __init__(self, visit: Visit) -> None:
         self._visit = visit
-        self._row_of = visit.catalog.brains.rows.get
+        self._rows = visit.catalog.brains.rows
+        self._commented = stored_totals(visit.repository.shelves)
         self._base_url = _escaped(f"{visit.links.application}/")
         self._virtual_root = visit.links.virtual_root.encode()
         self._types: dict[bytes, _Type] = {}
         # By the end of a child's row.
         self._folders: dict[bytes, _Folder] = {b"%d}" % NO_PARENT: (b"/", self._base_url, b'"}')}
 
-    def encode(self, docids: Iterable[int]) -> bytes:
+    def encode(self, docids: list[int]) -> bytes:
         """Return the summaries of some documents, with commas between them."""
         visit = self._visit
-        row_of = self._row_of
         folders = self._folders
         types = self._types
-        commented = stored_totals(visit.repository.shelves)
+        commented = self._commented
         # A virtual root's URL does not end with its id.
         root_name = self._virtual_root.rpartition(b"/")[2]
         summaries = []
-        for docid in docids:
-            columns, _, row_end = row_of(docid).rpartition(_PARENT_KEY)
+        for docid, row in zip(docids, self._rows.get_many(docids), strict=True):
+            columns, _, row_end = row.rpartition(_PARENT_KEY)
             start = _ROW_START(columns)
             if start and (folder := folders.get(row_end) or self._folder(row_end)):
                 uid, name, url_name, portal_type = start.groups()
@@ -81,7 +80,7 @@ class EncodedSummaries:
 
     def _folder(self, child_end: bytes) -> _Folder | None:
         """Read the folder that the end of a row names, unless its path has JSON escapes."""
-        columns, _, row_end = self._row_of(int(child_end[:-1])).rpartition(_PARENT_KEY)
+        columns, _, row_end = self._rows.get(int(child_end[:-1])).rpartition(_PARENT_KEY)
         start = _ROW_START(columns)
         if not start or not (above := self._folders.get(row_end) or self._folder(row_end)):
             return None
