@@ -97,8 +97,10 @@ class Request(pyramid.request.Request):
     @property
     def path_url(self) -> str:
         """The URL that the client used, without its query string."""
+        get = self.environ.get
         if VIRTUAL_HOST_KEY not in self.environ:
-            return super().path_url
+            path = quote(get("PATH_INFO", ""), safe=PATH_SAFE, encoding="latin-1")
+            return _base_url(*map(get, _URL_KEYS)) + path
         base_url, virtual_root = self.environ[VIRTUAL_HOST_KEY]
         return base_url + quote(self.path_info.removeprefix(virtual_root), safe=PATH_SAFE)
 

@@ -199,3 +199,15 @@ def test_criteria_and_their_words_are_limited(visitor):
         assert limit in visitor.post("/@querystring-search", {"query": rows}, 400)["message"]
     spellings = "+".join(f"a{'.' * at}*" for at in range(501))
     assert "500 words" in visitor.get(f"/@search?SearchableText={spellings}", 400)["message"]
+
+
+def test_whole_results_are_the_objects_as_each_is_served_alone(orchard, manager, visitor):
+    manager.patch("/folder", {"nextPreviousEnabled": True})
+    manager.post("/folder/pears/@lock", {})
+    manager.post("/folder/apples/cox/@workingcopy", {}, 201)
+    for reader in (manager, visitor):
+        items = reader.get("/@search?fullobjects=1&b_size=50")["items"]
+        for item in items:
+            assert item == reader.get(item["@id"].removeprefix(SITE) + "?include_items=false")
+        assert {each["id"] for each in items if each["lock"]["locked"]} == {"pears", "cox"}
+        assert sum(bool(each["working_copy"]) for each in items) == (2 if reader is manager else 0)

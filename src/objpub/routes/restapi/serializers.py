@@ -11,13 +11,15 @@ from objpub.content.objects import Content
 from objpub.content.schemas import ICollection, ILink
 from objpub.errors import Invalid
 from objpub.features.comments.preferences import takes_comments
+from objpub.features.locking import locks
+from objpub.features.working_copies import storage
 from objpub.interfaces import IDataManager
 from objpub.parsing.dates import iso_in_utc
 from objpub.publishing.jsonschema import BOOLEAN, TEXT, list_of, nullable, record
 from objpub.publishing.request import Request
 from objpub.routes.restapi.batching import BATCH_PARAMETERS, Batch
-from objpub.routes.restapi.editing.locks import lock_info
-from objpub.routes.restapi.editing.working_copies import working_copy_info
+from objpub.routes.restapi.editing.locks import UNLOCKED, lock_info
+from objpub.routes.restapi.editing.working_copies import NO_WORKING_COPY, working_copy_info
 from objpub.routes.restapi.expansion import Components
 from objpub.routes.restapi.field_values import FieldValues
 from objpub.routes.restapi.summaries import METADATA_PARAMETER, Summaries, type_title
@@ -52,6 +54,8 @@ CONTENT_SCHEMA = record(
     "id",
 )
 _NEIGHBOURS_FLAG = "nextPreviousEnabled"
+# The stores that have the docid of an object which is locked, checked out or a working copy.
+_WORK_STORES = (locks.STORE, storage.BY_ORIGINAL, storage.BY_COPY)
 
 
 class _Parent(NamedTuple):
@@ -74,6 +78,7 @@ class Serializer:
         self._visit = request.visit
         self._summaries = Summaries(request, request.query.words("metadata_fields"))
         self._parents: dict[int, _Parent] = {}
+        self._work_stores = list(filter(None, map(request.visit.store, _WORK_STORES)))
 
     def whole(self, content: Content, *, include_items: bool = False) -> Json:
         """Return an object with its `@components`, and if asked with a batch of its items."""
@@ -108,14 +113,22 @@ class Serializer:
             "type_title": type_title(content_type),
         }
         data |= self._place(content, parent) if parent else {"parent": {}}
-        data["lock"] = lock_info(content, request)
-        data["review_state"] = content.review_state
-        data |= working_copy_info(content, request)
+        data |= self._state(content)
         if "allow_discussion" in data:
             data["allow_discussion"] = takes_comments(self._visit, content)
         if target := _target_url(request, content, data):
             data["targetUrl"] = target
         return data
+
+    def _state(self, content: Content) -> Json:
+        """Return the keys that say what is going on with an object, as against what it holds."""
+        docid = content.docid
+        is_in_work = any(docid in store for store in self._work_stores)
+        return {
+            "lock": lock_info(content, self._request) if is_in_work else dict(UNLOCKED),
+            "review_state": content.review_state,
+            **(working_copy_info(content, self._request) if is_in_work else NO_WORKING_COPY),
+        }
 
     def _place(self, content: Content, parent: _Parent) -> Json:
         """Return the parent, the neighbours and the dates, of which the site has none."""

@@ -18,6 +18,7 @@ from objpub.routes.restapi.errors import RestError
 from objpub.runtime.visit import Visit
 from objpub.security.roles import EDIT
 
+UNLOCKED = {"locked": False, "stealable": True}
 # How long Plone says that the lock of a checked-out object lasts.
 _FOREVER = 4_294_967_280
 _TIMEOUT = INTEGER | {"minimum": 1, "maximum": locks.LONGEST_SECONDS}
@@ -44,7 +45,7 @@ def lock_info(context: Content, request: Request) -> dict[str, Any]:
         taken = _taken(request, checkout.creator, checkout.created.timestamp(), _FOREVER)
         return taken | {"name": "iterate.lock", "stealable": False}
     if lock is None:
-        return {"locked": False, "stealable": True}
+        return dict(UNLOCKED)
     stealable = locks.may_steal(visit, lock)
     return _taken(request, lock.holder, lock.time, lock.timeout) | {
         "name": "plone.locking.stealable",

@@ -18,6 +18,7 @@ from objpub.routes.restapi.urls import url_of
 from objpub.runtime.visit import Visit
 from objpub.security.roles import EDIT
 
+NO_WORKING_COPY = {"working_copy": None, "working_copy_of": None}
 _ORIGINAL = {"@id": URL, "title": TEXT}
 _COPY = _ORIGINAL | {"created": DATE, "creator_name": TEXT, "creator_url": URL}
 _SIDES = record(
@@ -30,7 +31,7 @@ def working_copy_info(context: Content, request: Request) -> dict[str, Any]:
     """Describe an object's working copy, and for a working copy its original too."""
     checkout = checkouts.visible(request.visit, context.docid)
     if checkout is None:
-        return {"working_copy": None, "working_copy_of": None}
+        return dict(NO_WORKING_COPY)
     copy = _side(request, checkout.copy) | creator_keys(request, checkout.creator)
     is_copy = context.docid == checkout.copy
     return {

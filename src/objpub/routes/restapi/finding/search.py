@@ -62,7 +62,8 @@ def get_search(context: Content, request: Request) -> dict[str, Any] | list[Any]
         return []
     uses_preferences = _is_on(request, "use_site_search_settings")
     records = dict(_records(request))
-    query: Query = {"path": _path(request, records.pop("path", {}), uses_preferences)}
+    path = _path(request, records.pop("path", {}), uses_preferences)
+    query: Query = {"path": path} if path else {}
     for index, record in records.items():
         queries.add_condition(visit, query, index, record)
     if not params.flag("show_inactive", default=True):
@@ -106,10 +107,15 @@ def _records(request: Request) -> Iterator[tuple[str, dict[str, Any]]]:
 
 
 def _path(request: Request, record: dict[str, Any], from_root: bool) -> dict[str, Any]:
-    """Complete the condition on the path, which under virtual hosting is in the client's terms."""
+    """Complete the condition on the path, or return an empty one for the whole site.
+
+    Under virtual hosting, the client gives paths in its own terms.
+    """
     visit = request.visit
     context = context_brain(request)
     start = navigation.navigation_root(visit, context) if from_root and not record else context
+    if not record and start.parent_brain is None:
+        return {}
     completed = {"query": start.path, **record}
     for option in record.keys() & {"query", "not"}:
         paths = [record[option]] if isinstance(record[option], str) else record[option]
