@@ -106,7 +106,7 @@ class Content(Persistent):
         state = super().__getstate__()
         # What was assigned in this transaction stays in the cache after it.
         self._track_containers()
-        return {name: untracked(value) for name, value in state.items()}
+        return untracked(state)
 
     def __setstate__(self, state: Any) -> None:
         super().__setstate__(state)

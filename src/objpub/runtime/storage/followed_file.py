@@ -43,7 +43,7 @@ class FollowedFile:
         if before > p64(u64(announced) + 1):
             return None
         reader = self._reader_at(announced)
-        return reader and reader.records.load_current(oid, before)
+        return reader.records.load_current(oid, before) if reader else None
 
     def close(self) -> None:
         self._is_closed = True

@@ -85,7 +85,7 @@ class GroupCommitStorage(FileStorage):
         header = TRANSACTION_HEADER.pack(self._tid, length, _UNCOMMITTED, *map(len, self._ude))
         with self._lock:
             self._write(self._pos, b"".join((header, *self._ude, records, p64(length))))
-        self._nextpos = self._pos + length + 8
+        self._nextpos: int = self._pos + length + 8
         return self._resolved
 
     def tpc_finish(self, transaction: Any, f: Callable[[bytes], object] | None = None) -> bytes:
@@ -149,7 +149,7 @@ class GroupCommitStorage(FileStorage):
         self._overflow_file = _reopened(self._overflow_file, 0)
         self._collect_in(io.BytesIO())
         self._files.flush()
-        self._nextpos: Any = 0
+        self._nextpos = 0
         self._blob_tpc_abort()
 
     def _settle(self) -> None:
