@@ -60,7 +60,8 @@ def _jbackend_pages(site: ObjpubSite) -> Callable[[], Call]:
 
     def next_call() -> Call:
         offset = PAGE_SIZE * chance.randrange(workload.FRONT_PAGES)
-        url = f"/Plone/@@API/jbackend/get/content/articles?orderby=title&offset={offset}"
+        query = f"orderby=title&limit={PAGE_SIZE}&offset={offset}"
+        url = f"/Plone/@@API/jbackend/get/content/articles?{query}"
         return Call(Request("GET", url), check)
 
     return next_call

@@ -12,7 +12,8 @@ from benchmarks.client import LOOPBACK, Client
 from benchmarks.errors import BenchmarkError
 
 REPOSITORY = Path(__file__).resolve().parents[2]
-START_SECONDS = 300
+# Long enough that an upgrade which is far too slow still gets a figure.
+START_SECONDS = 900
 STOP_SECONDS = 60
 RUN_SECONDS = 3600
 POLL_SECONDS = 0.01
