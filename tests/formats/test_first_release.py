@@ -19,6 +19,7 @@ from objpub.content import tree
 from objpub.errors import SetupError
 from objpub.runtime.storage.database import FORMAT_KEY, REPOSITORY_KEY
 from objpub.runtime.storage.storages import open_storage
+from objpub.services.site import reindexing, upgrade_indexing
 from objpub.services.site.startup import PASSWORD_VARIABLE, current_format
 
 
@@ -131,3 +132,25 @@ def test_its_content_gains_the_new_behaviour(data, objpub_start):
     logo = items["logo"]["image"]
     assert (logo["width"], logo["height"]) == (800, 400)
     assert (logo["scales"]["preview"]["width"], logo["scales"]["preview"]["height"]) == (400, 200)
+
+
+def test_an_interrupted_upgrade_goes_on_where_it_stopped(data, objpub_start, monkeypatch, caplog):
+    caplog.set_level("INFO")
+    indexed = []
+
+    def follow_workflow(visit, content):
+        indexed.append(content.docid)
+        if len(indexed) == 5:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(upgrade_indexing, "BATCH", 3)
+    monkeypatch.setattr(reindexing, "follow_workflow", follow_workflow)
+    with pytest.raises(KeyboardInterrupt):
+        objpub_start()
+    site = objpub_start()
+    everything = sorted(set(indexed))
+    assert len(everything) == site.admin.get("search")["count"] + 1
+    assert indexed == [*everything[:5], *everything[3:]]
+    assert f"Upgrading: 3 of {len(everything)} objects" in caplog.text
+    site.stop()
+    assert "No differences" in run(data, "check")

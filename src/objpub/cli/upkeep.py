@@ -21,7 +21,8 @@ from objpub.services.site import (
     reindexing,
     repairing,
 )
-from objpub.services.site.startup import current_format, finish_upgrade, refuse_newer_format
+from objpub.services.site.startup import current_format, refuse_newer_format
+from objpub.services.site.upgrade_indexing import finish_upgrade
 from objpub.settings import readers
 
 _MOST_LINES = 200

@@ -72,6 +72,8 @@ class Repository(Persistent):
     is_new = False
     # True from an upgrade step that outdates the catalog until the content is indexed again.
     awaits_indexing = False
+    # Meanwhile, the two serialised bitmaps of what `reindexing.Outdated` still has.
+    left_to_index: tuple[bytes, ...] = ()
 
     def __init__(self, site_id: str) -> None:
         self.site = Content(SITE_TYPE, site_id, SITE_UID, SITE_DOCID)

@@ -2,7 +2,7 @@
 
 Updating one record for each word would make every write touch hundreds. So a new document only
 joins a short list of recent ones. When the list is full it is inverted into a segment, and
-segments of like size are merged, which leaves a search about three to look in.
+segments of like size are merged, so that each is at least twice as large as the next.
 """
 
 from bisect import bisect_left, bisect_right
@@ -18,7 +18,7 @@ from objpub.catalog.indexes import segments
 from objpub.catalog.indexes.base import Index
 from objpub.catalog.indexes.docsets import Packed, union
 
-_MERGE_RATIO = 12
+_MERGE_RATIO = 2
 _PAGE_WORDS = 2000
 _LONG_TEXT = 20_000
 _LAST_CHARACTER = "\U0010ffff"

@@ -22,8 +22,8 @@ from objpub.runtime.visit import Visit
 from objpub.services.site import feature_data, reindexing
 from objpub.services.site.record_survey import Survey
 from objpub.services.site.records import Place, snapshot_of
-from objpub.services.site.startup import UpgradeFailed, finish_upgrade
 from objpub.services.site.stored_files import fault_of, files_of
+from objpub.services.site.upgrade_indexing import UpgradeFailed, finish_upgrade
 
 _NAMED = 5
 

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Collection
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyroaring import BitMap
 
@@ -25,10 +25,19 @@ from objpub.runtime.visit import Visit
 log = logging.getLogger(__name__)
 
 
+class Outdated(NamedTuple):
+    """The objects that a change of definitions leaves to be indexed again."""
+
+    docs: BitMap
+    # Those of them whose answers change too, which the change feed reports.
+    served_anew: BitMap
+
+
 def synchronize(visit: Visit) -> None:
     """Fill new or changed indexes and columns from the content. An unchanged site loads none."""
     if is_out_of_step(visit):
-        visit.transaction.commit(lambda: _apply(visit, _signatures(visit)))
+        release = visit.transaction.release_memory
+        visit.transaction.commit(lambda: index_again(visit, _announced(redefine(visit)), release))
 
 
 def is_out_of_step(visit: Visit) -> bool:
@@ -87,7 +96,9 @@ def fill(
         advance()
 
 
-def _apply(visit: Visit, wanted: dict[tuple[str, str], Any]) -> None:
+def redefine(visit: Visit) -> Outdated:
+    """Give the catalog the indexes that are now declared. `index_again` must follow."""
+    wanted = _signatures(visit)
     catalog = visit.catalog.indexes
     definitions = visit.catalog.definitions
     stored = catalog.signatures
@@ -112,18 +123,27 @@ def _apply(visit: Visit, wanted: dict[tuple[str, str], Any]) -> None:
         types.add(None)
     types |= {name or None for part, name in new if part in ("links", "zone")}
     docs = served_anew | _of_types(catalog, types | extended) | BitMap([SITE_DOCID])
+    return Outdated(docs, served_anew)
+
+
+def index_again(visit: Visit, outdated: Outdated, release: Callable[[], None]) -> None:
+    """Index the outdated objects. `release` is called after each batch, to free memory."""
     updated = visit.catalog.journal.changes.updated
     # A new index, detail or empty field changes no value, so the change feed leaves these out.
-    unchanged = docs - served_anew - updated
-    if len(docs) > 1:
-        log.info("The configuration has changed: indexing %d objects again", len(docs))
-    for docid in sparingly(docs, visit.transaction.release_memory):
+    unchanged = outdated.docs - outdated.served_anew - updated
+    for docid in sparingly(outdated.docs, release):
         content = visit.repository.objects[docid]
         follow_workflow(visit, content)
         adopt_imported_blocks(content)
         visit.catalog.reindex(content)
     visit.catalog.flush()
     updated.difference_update(unchanged)
+
+
+def _announced(outdated: Outdated) -> Outdated:
+    if len(outdated.docs) > 1:
+        log.info("The configuration has changed: indexing %d objects again", len(outdated.docs))
+    return outdated
 
 
 def _only_gains_empty_fields(visit: Visit, name: str, stored: dict[tuple[str, str], Any]) -> bool:

@@ -8,31 +8,26 @@ from contextlib import ExitStack
 from typing import Any
 
 from objpub.content.types import Types
-from objpub.errors import DiskFull, Invalid, SetupError, Unavailable
+from objpub.errors import Invalid, SetupError
 from objpub.interfaces import ISiteCreated
 from objpub.runtime.application import Application
 from objpub.runtime.events import notify
 from objpub.runtime.repository import Repository
 from objpub.runtime.storage.database import FORMAT_KEY, REPOSITORY_KEY, Database, open_database
-from objpub.runtime.storage.faults import known_fault
 from objpub.runtime.storage.known_storages import remember_site
 from objpub.runtime.storage.storages import file_of, named_safely
-from objpub.runtime.visit import Visit, system_visit
+from objpub.runtime.visit import system_visit
 from objpub.security.accounts import Group, User
 from objpub.security.passwords import hash_password
 from objpub.security.roles import MANAGER, STANDARD_GROUPS
 from objpub.services.site.reindexing import is_out_of_step, synchronize
-from objpub.services.site.svg_sizes import measure_stored_svgs
+from objpub.services.site.upgrade_indexing import finish_upgrade
 from objpub.settings import Settings
 
 log = logging.getLogger(__name__)
 
 ADMIN = "admin"
 PASSWORD_VARIABLE = "OBJPUB_ADMIN_PASSWORD"
-
-
-class UpgradeFailed(SetupError):
-    """The content could not be indexed for the new format. Its cause is the original error."""
 
 
 def mark_catalog_as_outdated(repository: Repository) -> None:
@@ -105,27 +100,6 @@ def prepare_site(
             )
         else:
             synchronize(visit)
-
-
-def finish_upgrade(visit: Visit) -> None:
-    """Index the content again and measure its SVGs, if an upgrade step has asked for it."""
-
-    def index() -> None:
-        synchronize(visit)
-        measure_stored_svgs(visit)
-        visit.repository.awaits_indexing = False
-
-    if not visit.repository.awaits_indexing:
-        return
-    try:
-        visit.transaction.commit(index)
-    except Exception as error:
-        if any(isinstance(each, DiskFull | Unavailable) for each in (error, known_fault(error))):
-            raise
-        raise UpgradeFailed(
-            f"The upgrade could not index the content again ({error!r}). The site is probably "
-            "damaged: run `objpub check --repair` with the same options, and then start again."
-        ) from error
 
 
 def announce_new_site(app: Application) -> None:
