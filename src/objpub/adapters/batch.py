@@ -1,20 +1,18 @@
 """The default IBatch."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
-from urllib.parse import urlencode
 
 from zope.interface import implementer
 
 from objpub.adapters.request import current_request
 from objpub.interfaces import IBatch, IPage
+from objpub.parsing.params import query_string
 
 # Passwords and tokens, which must not travel on in a link to another page.
 SECRET_PARAMETERS = frozenset({"__ac_name", "__ac_password", "access_token", "api_token"})
 _DROPPED = SECRET_PARAMETERS | {"b_start"}
-_NEEDS_QUOTING = re.compile(r"[^A-Za-z0-9_.~/:,-]").search
 
 
 @implementer(IPage)
@@ -72,6 +70,4 @@ def _url_before_start() -> str:
     request = current_request()
     pairs = [pair for pair in request.query.pairs if pair[0].partition(":")[0] not in _DROPPED]
     pairs.append(("b_start", ""))
-    if _NEEDS_QUOTING("".join(map("".join, pairs))):
-        return f"{request.path_url}?{urlencode(pairs, safe='/:,')}"
-    return f"{request.path_url}?{'&'.join(map('='.join, pairs))}"
+    return f"{request.path_url}?{query_string(pairs, safe='/:,')}"

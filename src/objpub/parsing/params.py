@@ -1,7 +1,8 @@
 """Query strings, with Zope's `name:list:int` suffixes."""
 
-from collections.abc import Iterator
-from urllib.parse import parse_qsl
+import re
+from collections.abc import Iterable, Iterator
+from urllib.parse import parse_qsl, quote_plus
 
 from objpub.errors import Invalid, shown
 from objpub.parsing.scalars import named, to_boolean, to_integer, to_positive_integer, to_words
@@ -12,6 +13,7 @@ _SUFFIXES = frozenset({
     "boolean", "date", "float", "ignore_empty", "int", "lines", "list", "long", "record", "string",
     "text", "tuple", "ustring", "utf8", "utf-8",
 })  # fmt: skip
+_NEEDS_QUOTING = re.compile(r"[^A-Za-z0-9_.~-]").search
 
 
 def parse_pairs(text: str, encoding: str = "utf-8") -> list[tuple[str, str]]:
@@ -24,6 +26,17 @@ def parse_pairs(text: str, encoding: str = "utf-8") -> list[tuple[str, str]]:
         return parse_qsl(text, keep_blank_values=True, encoding=encoding, errors="strict")
     except UnicodeDecodeError:
         raise ValueError(f"has %-escapes that are not valid {encoding.upper()}") from None
+
+
+def query_string(pairs: Iterable[tuple[str, str]], safe: str = "") -> str:
+    """Do what `urlencode` does, which is slow for the many parameters that need no escapes."""
+    parts = [
+        f"{quote_plus(key, safe)}={quote_plus(value, safe)}"
+        if _NEEDS_QUOTING(key + value)
+        else f"{key}={value}"
+        for key, value in pairs
+    ]
+    return "&".join(parts)
 
 
 def without_suffixes(key: str) -> str:

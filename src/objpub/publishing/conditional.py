@@ -34,7 +34,7 @@ def tag(request: Request, docid: int, answer: Any) -> None:
     is_loaded = content._p_changed is not None
     state = _state_of(visit, content) if is_loaded else _indexed_state(visit, docid)
     digest = _digest(json_bytes(answer, visit.budget.has_long_texts))
-    request.answer_tag = f'"{docid}.{state}.{digest}"'
+    request.answer_headers += (("ETag", f'"{docid}.{state}.{digest}"'),)
 
 
 def unless_unchanged(request: Request, response: Response) -> Response:

@@ -178,9 +178,9 @@ def _serve(
 
 
 def _answer(request: Request, provider: Any, handler: Callable[[], Any]) -> Response:
-    # A second attempt must not find the cookies and the tag that the first one set.
+    # A second attempt must not find the cookies and the headers that the first one set.
     request.__dict__.pop("response", None)
-    request.answer_tag = None
+    request.answer_headers = ()
     result = handler()
     if not isinstance(result, Response):
         response = provider.render(request, result)
@@ -191,6 +191,5 @@ def _answer(request: Request, provider: Any, handler: Callable[[], Any]) -> Resp
     headers = response.headerlist
     if PRIVATE_HEADER not in headers:
         response.headers.setdefault("Cache-Control", PRIVATE)
-    if request.answer_tag:
-        headers.append(("ETag", request.answer_tag))
+    headers += request.answer_headers
     return response

@@ -1,11 +1,10 @@
 """The URLs of an object's feeds, and of a search's."""
 
-from urllib.parse import urlencode
-
 from objpub.adapters.event_dates import is_event
 from objpub.content.objects import Content
 from objpub.content.schemas import ICollection
 from objpub.content.tree import path_of
+from objpub.parsing.params import query_string
 from objpub.publishing.request import Request
 from objpub.runtime.links import PLONE_FAMILY
 from objpub.runtime.visit import Visit
@@ -29,6 +28,6 @@ def feeds_of(visit: Visit, content: Content) -> dict[str, str]:
 def link_to_search(request: Request) -> None:
     """Name a search's Atom feed in the answer's Link header."""
     terms = [pair for pair in request.query.pairs if pair[0] not in _NOT_TERMS]
-    url = f"{request.visit.links.site}/@@atom.xml?{urlencode(terms)}".rstrip("?")
+    url = f"{request.visit.links.site}/@@atom.xml?{query_string(terms)}".rstrip("?")
     if len(url) <= _LONGEST_LINK:
-        request.response.headers["Link"] = f'<{url}>; rel="alternate"; type="{ATOM}"'
+        request.answer_headers += (("Link", f'<{url}>; rel="alternate"; type="{ATOM}"'),)

@@ -48,8 +48,8 @@ class Request(pyramid.request.Request):
     # Set by the root factory. A request that is answered without the database has none.
     visit: Visit
 
-    # The answer's ETag, which the dispatcher adds to the response.
-    answer_tag: str | None = None
+    # Headers that the dispatcher adds to the answer, which costs less than `response` does.
+    answer_headers: tuple[tuple[str, str], ...] = ()
 
     @cached_property
     def query(self) -> Params:

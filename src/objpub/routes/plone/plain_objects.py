@@ -10,6 +10,7 @@ from typing import Any
 import orjson
 
 from objpub.adapters.data import DataManager
+from objpub.adapters.encoded_summaries import EncodedSummaries
 from objpub.adapters.fields import FieldManager
 from objpub.adapters.info import Info, describe
 from objpub.adapters.inherited import InheritedFlagManager
@@ -23,7 +24,7 @@ from objpub.content.long_texts import LONG_TEXT
 from objpub.content.objects import Content
 from objpub.content.types import ContentType
 from objpub.interfaces import IDataManager, IInfo, ILinkMapper
-from objpub.routes.plone.encoded_summaries import EncodedSummaries
+from objpub.publishing.provider import json_bytes
 from objpub.runtime.visit import Visit
 
 
@@ -70,7 +71,7 @@ class PlainObjects:
 
     def __init__(self, visit: Visit) -> None:
         self._visit = visit
-        self._summaries = EncodedSummaries(visit)
+        self._summaries = EncodedSummaries(visit, json_bytes)
         self._plans: dict[str, _Plan] = {}
 
     def describe(self, docids: list[int]) -> Iterator[tuple[Content, dict[str, Any]]]:

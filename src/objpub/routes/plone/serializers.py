@@ -8,6 +8,7 @@ from urllib.parse import urlencode
 
 import orjson
 
+from objpub.adapters.encoded_summaries import EncodedSummaries
 from objpub.adapters.info import describe
 from objpub.catalog.brains import Brain
 from objpub.catalog.definitions import POSITION
@@ -17,7 +18,6 @@ from objpub.publishing.provider import json_bytes
 from objpub.publishing.request import Request
 from objpub.publishing.routing import url_for
 from objpub.routes.plone import paging
-from objpub.routes.plone.encoded_summaries import EncodedSummaries
 from objpub.routes.plone.plain_objects import PlainObjects
 from objpub.routes.plone.sharing import sharing_json
 from objpub.routes.plone.trimming import wanted_fields
@@ -84,7 +84,7 @@ class Items:
         return orjson.Fragment(array.getvalue())
 
     def _encoded_summaries(self, docids: list[int]) -> Iterator[bytes]:
-        summaries = EncodedSummaries(self._visit)
+        summaries = EncodedSummaries(self._visit, json_bytes)
         for start in range(0, len(docids), _COUNTED_AT_ONCE):
             yield summaries.encode(docids[start : start + _COUNTED_AT_ONCE])
 

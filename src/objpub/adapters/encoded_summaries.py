@@ -1,10 +1,12 @@
 """A listing's summaries as JSON, made from the catalog's rows without parsing them.
 
 A row is stored as JSON, and the default IInfo only adds keys to its end. This gives the same bytes
-as `adapters.info.describe`, to which it leaves every document that is out of the ordinary.
+as `info.describe`, to which it leaves every document that is out of the ordinary.
 """
 
 import re
+from collections.abc import Callable
+from typing import Any
 from urllib.parse import quote
 
 import orjson
@@ -14,7 +16,6 @@ from objpub.catalog.indexes.path import NO_PARENT
 from objpub.catalog.indexes.rows import DETAILS
 from objpub.content.comment_totals import stored_totals
 from objpub.interfaces import IInfo
-from objpub.publishing.provider import json_bytes
 from objpub.runtime.link_fields import link_columns
 from objpub.runtime.visit import Visit
 
@@ -37,10 +38,11 @@ _Type = tuple[bytes, bool]
 
 
 class EncodedSummaries:
-    """The encoder of one answer's summaries."""
+    """The encoder of one answer's summaries. `json_bytes` encodes those that an IInfo makes."""
 
-    def __init__(self, visit: Visit) -> None:
+    def __init__(self, visit: Visit, json_bytes: Callable[[Any], bytes]) -> None:
         self._visit = visit
+        self._json_bytes = json_bytes
         self._rows = visit.catalog.brains.rows
         self._commented = stored_totals(visit.repository.shelves)
         self._base_url = _escaped(f"{visit.links.application}/")
@@ -75,7 +77,7 @@ class EncodedSummaries:
                     )  # fmt: skip
                     summaries.append(b"".join(pieces))
                     continue
-            summaries.append(json_bytes(describe(visit, visit.catalog.brains.brain(docid))))
+            summaries.append(self._json_bytes(describe(visit, visit.catalog.brains.brain(docid))))
         return b",".join(summaries)
 
     def _folder(self, child_end: bytes) -> _Folder | None:
