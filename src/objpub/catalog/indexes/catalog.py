@@ -98,7 +98,7 @@ class Catalog(repoze.catalog.catalog.Catalog):
     def value_of(self, name: str, docid: int) -> Any:
         """Return a document's value in an index, without bringing all of the index up to date."""
         backlog = self._backlog()
-        if backlog and name in (logged := backlog.values.get(docid, ())):
+        if backlog and name in (logged := backlog.values.get(docid, {})):
             return logged[name]
         return self.data[name].value_of(docid)
 
