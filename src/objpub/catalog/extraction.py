@@ -128,7 +128,7 @@ class Extraction:
     def _plan(self, definitions: Definitions) -> _Plan:
         """Return the plan for the object's type, and take the values that it gives at once."""
         key = (_Plan, self._type.name)
-        plan = definitions.memo.get(key)
+        plan: _Plan | None = definitions.memo.get(key)
         if plan is None or plan.content_type is not self._type:
             plan = definitions.memo[key] = _Plan(self._type, definitions)
         if plan is not self._followed:

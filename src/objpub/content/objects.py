@@ -31,6 +31,12 @@ _ADOPTED = frozenset({
 class Content(Persistent):
     """A content object of any type, and a mapping of its children."""
 
+    portal_type: str
+    uid: str
+    docid: int
+    created: datetime
+    modified: datetime
+
     # Class attributes stand in for what most objects never set, which keeps their records small.
     # No field can have an attribute's name, so a new attribute starts with an underscore.
     __parent__: "Content | None" = None
@@ -60,7 +66,8 @@ class Content(Persistent):
 
     def __init__(self, portal_type: str, name: str, uid: str, docid: int) -> None:
         now = datetime.now(UTC)
-        vars(self).update(
+        # A new object has nothing to track or to queue yet.
+        self.__dict__.update(
             portal_type=portal_type, __name__=name, uid=uid, docid=docid, created=now, modified=now
         )
 

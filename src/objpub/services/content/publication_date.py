@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any
 
+from zope.schema import getFields
+
 from objpub.adapters.stored_values import may_convert
 from objpub.content.objects import Content
 from objpub.content.schemas import IMetadata
@@ -11,7 +13,7 @@ from objpub.interfaces import IDataManager
 from objpub.runtime.visit import Visit
 from objpub.services.content import recording
 
-_EFFECTIVE = IMetadata["effective"]
+_EFFECTIVE = getFields(IMetadata)["effective"]
 
 
 def set_if_empty(visit: Visit, content: Content) -> None:
