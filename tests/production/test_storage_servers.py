@@ -43,3 +43,26 @@ def test_postgresql_ids_that_no_commit_has_followed_are_dropped(machine, tmp_pat
             end()
     assert ids[1] == ids[0] + 1
     assert ids[2] > ids[1] + 1
+
+
+@pytest.mark.parametrize("kind", ["zeo", "postgresql"])
+def test_a_prefetch_brings_small_records_and_leaves_large_ones(machine, tmp_path, kind):
+    uri = machine.storage(kind)[0]
+    texts = {"a": "short", "b": "also short", "long": "x" * 100_000}
+    with closing(ZODB.DB(open_storage(uri, tmp_path))) as writer, writer.transaction() as writing:
+        writing.root().update({name: PersistentMapping(text=texts[name]) for name in texts})
+    with closing(ZODB.DB(open_storage(uri, tmp_path))) as reader, reader.transaction() as reading:
+        pages = dict(reading.root())
+        reading.prefetch(pages.values())
+        cache = reader.storage._cache
+        fetched = {
+            name
+            for name, page in pages.items()
+            if (
+                page._p_oid in cache.current
+                if kind == "zeo"
+                else u64(page._p_oid) in set(cache.local_client.keys())
+            )
+        }
+        assert fetched == {"a", "b"}
+        assert {name: page["text"] for name, page in pages.items()} == texts

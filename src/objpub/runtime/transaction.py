@@ -1,11 +1,13 @@
 """`visit.transaction`: the visit's database connection, and the writes that it commits."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import transaction
 
+from objpub.content.objects import Content
 from objpub.content.shelves import Shelves
 from objpub.errors import MethodNotAllowed
 from objpub.runtime.changelog import ChangeLog
@@ -22,6 +24,8 @@ if TYPE_CHECKING:
     from objpub.runtime.visit import Visit
 
 T = TypeVar("T")
+
+_PREFETCHED_AT_ONCE = 25
 
 
 class _Manager(transaction.TransactionManager):
@@ -131,6 +135,16 @@ class Transaction:
         """Have the periodic tasks look for work as soon as this transaction has committed."""
         work_waits = self._visit.app.work_waits
         self.manager.get().addAfterCommitHook(lambda _: work_waits.set())
+
+    def prefetched(self, objects: Iterable[Content]) -> Iterator[Content]:
+        """Yield objects that will all be read. A storage server sends several records at a time."""
+        remaining = iter(objects)
+        if not self._visit.app.database.is_shared:
+            yield from remaining
+        while batch := list(islice(remaining, _PREFETCHED_AT_ONCE)):
+            if len(ghosts := [each for each in batch if each._p_changed is None]) > 2:
+                self.connection.prefetch(ghosts)
+            yield from batch
 
     def release_memory(self) -> None:
         """Move a long transaction's changes to a temporary file."""

@@ -173,8 +173,8 @@ def test_reads_take_the_direct_line_and_never_keep_an_outdated_record(zeo, monke
     write("late")
     assert read() == ["late"]
 
-    def overtaken(method, calls):
-        records = call_each(method, calls)
+    def overtaken(method, calls, *others):
+        records = call_each(method, calls, *others)
         if method == "loadBefore":
             monkeypatch.undo()
             write("overtaking")

@@ -79,8 +79,8 @@ class PlainObjects:
         visit = self._visit
         objects = visit.repository.objects
         relations = visit.repository.relations
-        for docid in docids:
-            content = objects[docid]
+        contents = visit.transaction.prefetched(objects[docid] for docid in docids)
+        for docid, content in zip(docids, contents, strict=True):
             content._p_activate()
             # A copy, as the object may become a ghost while a manager works.
             stored = vars(content).copy()

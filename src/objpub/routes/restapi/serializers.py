@@ -162,7 +162,8 @@ def full_objects(request: Request, brains: Iterable[Brain]) -> list[Json]:
     """Serialize results without their items, and count them against the limit on answers."""
     add = request.visit.budget.add_item
     whole = Serializer(request).whole
-    return [add(whole(each.getObject())) for each in brains]
+    objects = request.visit.transaction.prefetched(each.getObject() for each in brains)
+    return [add(whole(each)) for each in objects]
 
 
 def _has_neighbours(visit: Visit, folder: Content) -> bool:

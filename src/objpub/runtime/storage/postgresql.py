@@ -9,7 +9,9 @@ from typing import Any
 
 from relstorage.adapters.packundo import HistoryFreePackUndo
 from relstorage.storage import RelStorage
+from ZODB.utils import p64, u64
 
+from objpub.runtime.storage.storage_servers import LARGEST_PREFETCHED_BYTES
 from objpub.runtime.threads import before_blocking
 
 _BATCH_ROWS = 1000
@@ -17,6 +19,7 @@ _UNLISTED_STATES = """
     SELECT state FROM object_state
     WHERE NOT EXISTS (SELECT 1 FROM pack_object WHERE pack_object.zoid = object_state.zoid)
 """
+_SMALL_RECORDS = "SELECT zoid FROM object_state WHERE zoid = ANY(%s) AND state_size <= %s"
 _KEEP = "UPDATE pack_object SET keep = TRUE WHERE zoid = ANY(%s)"
 
 
@@ -28,6 +31,17 @@ class PostgreSqlStorage(RelStorage):
     """
 
     _has_unconfirmed_oids = False
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        # RelStorage sets this method on each instance, where a subclass cannot override it.
+        self._prefetch_any = self.prefetch
+        self.prefetch: Callable[[Iterable[bytes]], None] = self._prefetch_small
+
+    def _prefetch_small(self, oids: Iterable[bytes]) -> None:
+        cursor = self._load_connection.cursor
+        cursor.execute(_SMALL_RECORDS, ([u64(oid) for oid in oids], LARGEST_PREFETCHED_BYTES))
+        self._prefetch_any([p64(number) for (number,) in cursor.fetchall()])
 
     def new_oid(self) -> Any:
         self._has_unconfirmed_oids = True

@@ -9,6 +9,8 @@ from typing import Any, Protocol
 
 # The shortest time that libpq will wait.
 _ANSWER_SECONDS = 2
+# A larger record is loaded only when it is needed, so that prefetching takes little memory.
+LARGEST_PREFETCHED_BYTES = 64 * 1024
 
 
 class StorageServer(Protocol):

@@ -5,6 +5,7 @@ tests/runtime/storage/test_library_internals.py fails when those parts change.
 """
 
 import io
+import math
 import threading
 from collections import deque
 from collections.abc import Iterable
@@ -18,7 +19,7 @@ from ZODB.POSException import ConflictError, ReadOnlyError
 from ZODB.utils import z64
 
 from objpub.runtime.storage.followed_file import FollowedFile
-from objpub.runtime.storage.storage_servers import ZeoServer
+from objpub.runtime.storage.storage_servers import LARGEST_PREFETCHED_BYTES, ZeoServer
 from objpub.runtime.storage.zeo_line import DirectLine
 from objpub.runtime.threads import before_blocking
 from objpub.settings import MEBIBYTE
@@ -67,19 +68,19 @@ class ZeoClient(ClientStorage):
 
     def prefetch(self, oids: Iterable[bytes], tid: bytes) -> None:
         if not self._followed and (missing := [o for o in oids if o not in self._cache.current]):
-            self._fetch(missing, tid)
+            self._fetch(missing, tid, LARGEST_PREFETCHED_BYTES)
 
     def close(self) -> None:
         super().close()
         self._drop_shortcuts()
 
-    def _fetch(self, oids: list[bytes], tid: bytes) -> list[Any]:
+    def _fetch(self, oids: list[bytes], tid: bytes, most_bytes: float = math.inf) -> list[Any]:
         """Load records in one round trip, and cache them. Any of them may come as None."""
         line = self._line
         if not line:
             return [None] * len(oids)
         generation = self._cache.generation
-        records = line.call_each("loadBefore", [(oid, tid) for oid in oids])
+        records = line.call_each("loadBefore", [(oid, tid) for oid in oids], most_bytes)
         for oid, record in zip(oids, records, strict=True):
             if record:
                 self._cache.store_unless_outdated(oid, record, generation)

@@ -3,6 +3,7 @@
 ZEO's client passes each call to a thread of its own and back, which takes as long as the call.
 """
 
+import math
 import struct
 import threading
 import time
@@ -35,14 +36,18 @@ class DirectLine:
     def call(self, method: str, *arguments: Any) -> Any:
         return self.call_each(method, [arguments])[0]
 
-    def call_each(self, method: str, calls: Sequence[tuple[Any, ...]]) -> list[Any]:
-        """Make several calls in one round trip."""
+    def call_each(
+        self, method: str, calls: Sequence[tuple[Any, ...]], most_bytes: float = math.inf
+    ) -> list[Any]:
+        """Make several calls in one round trip. A longer answer than `most_bytes` is dropped."""
         if self._next_try <= time.monotonic() and self._lock.acquire(blocking=False):
             # It is put back only after a whole exchange, so no late answer meets another call.
             session, self._session = self._session, None
             try:
                 session = session or _Session(self._connect())
-                results = session.call_each(self._storage_name, method, calls)
+                session.register_once(self._storage_name)
+                session.send_calls(method, calls)
+                results = [session.next_result(most_bytes) for _ in calls]
                 session, self._session = None, session
                 return results
             except OSError:
@@ -55,7 +60,7 @@ class DirectLine:
 
     def close(self) -> None:
         with self._lock:
-            self._next_try = float("inf")
+            self._next_try = math.inf
             if self._session:
                 self._session.close()
 
@@ -68,17 +73,13 @@ class _Session:
         self._input = connection.makefile("rb")
         self._is_registered = False
 
-    def call_each(self, storage: str, method: str, calls: Sequence[tuple[Any, ...]]) -> list[Any]:
-        if not self._is_registered:
-            self._register(storage)
-        self._send([self._encode(0, False, method, arguments) for arguments in calls])
-        return [self._next_result() for _ in calls]
-
     def close(self) -> None:
         self._input.close()
         self._socket.close()
 
-    def _register(self, storage: str) -> None:
+    def register_once(self, storage: str) -> None:
+        if self._is_registered:
+            return
         # A Unix socket has no such option.
         with suppress(OSError):
             self._socket.setsockopt(IPPROTO_TCP, TCP_NODELAY, 1)
@@ -86,16 +87,20 @@ class _Session:
         self._encode = encoder(protocol)
         self._decode = decoder(protocol)
         self._send([protocol, self._encode(0, False, "register", (storage, True))])
-        if self._next_result() is None:
+        if self.next_result() is None:
             raise ConnectionRefusedError
         self._is_registered = True
 
-    def _next_result(self) -> Any:
+    def send_calls(self, method: str, calls: Sequence[tuple[Any, ...]]) -> None:
+        self._send([self._encode(0, False, method, arguments) for arguments in calls])
+
+    def next_result(self, most_bytes: float = math.inf) -> Any:
         while True:
-            _, is_error, name, result = self._decode(self._receive())
+            message = self._receive()
+            _, is_error, name, result = self._decode(message)
             # The others are invalidations, which the main connection gets too.
             if name == _REPLY:
-                return None if is_error else result
+                return None if is_error or len(message) > most_bytes else result
 
     def _send(self, messages: list[bytes]) -> None:
         self._socket.sendall(b"".join([_LENGTH.pack(len(each)) + each for each in messages]))
