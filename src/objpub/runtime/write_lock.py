@@ -26,6 +26,9 @@ T = TypeVar("T")
 _ATTEMPTS = 10
 _LONGEST_WAIT_SECONDS = 30
 _POLL_SECONDS = 0.0005
+# The server starts no other request during so short a wait. More writers would only join the
+# queue, each with a connection whose cache has to follow all the others' commits.
+_SHORT_WAIT_SECONDS = 0.004
 # How long one write may keep all of a server's threads waiting, and so hold up the reads.
 _LONGEST_STALL_SECONDS = 5
 
@@ -81,7 +84,7 @@ class WriteLock:
         if not self._writers:
             self._last_handover = time.monotonic()
         self._writers.add(threading.get_ident())
-        if self._threads.acquire(blocking=False):
+        if self._threads.acquire(timeout=_SHORT_WAIT_SECONDS):
             return
         before_blocking()
         while not self._threads.acquire(timeout=0.02):
