@@ -5,7 +5,7 @@ import struct
 import pytest
 from PIL import Image, ImageCms
 
-from objpub.content import images
+from objpub.content import image_decoding, images
 from objpub.content.large_images import LargeImage
 
 SIZE = (60, 40)
@@ -128,8 +128,8 @@ def test_both_libraries_keep_the_colour(tmp_path, case):
     rendition = images.Rendition(30, 20)
     scales = {"Pillow": io.BytesIO(), "libvips": io.BytesIO()}
     with path.open("rb") as source:
-        assert images.measure(source, 9999) == LargeImage.open(path).measure(9999)
-        images.write_scale(source, rendition, "image/png", scales["Pillow"])
+        assert image_decoding.measure(source, 9999) == LargeImage.open(path).measure(9999)
+        image_decoding.write_scale(source, rendition, "image/png", scales["Pillow"])
     LargeImage.open(path).write_scale(rendition, "image/png", scales["libvips"])
     for library, scale in scales.items():
         colour = seen(scale.getvalue())
@@ -141,5 +141,5 @@ def test_a_lab_picture_keeps_its_colour():
     source = io.BytesIO()
     scale = io.BytesIO()
     flat("RGB", (60, 120, 180)).convert("LAB").save(source, "TIFF")
-    images.write_scale(source, images.Rendition(30, 20), "image/png", scale)
+    image_decoding.write_scale(source, images.Rendition(30, 20), "image/png", scale)
     assert seen(scale.getvalue()) == pytest.approx((60, 120, 180, 255), abs=5)

@@ -4,8 +4,6 @@ import io
 from datetime import timedelta
 from typing import Any
 
-from PIL import Image, ImageDraw
-
 from objpub import api
 from objpub.content.objects import SITE_DOCID
 from objpub.parsing.dates import midnight
@@ -126,6 +124,8 @@ def _add_news(news: Any) -> None:
 
 
 def _picture() -> bytes:
+    from PIL import Image, ImageDraw
+
     picture = Image.new("RGB", (1200, 800), "#fde3b4")
     draw = ImageDraw.Draw(picture)
     draw.ellipse((740, 220, 1000, 480), "#f6a03c")

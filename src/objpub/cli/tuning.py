@@ -2,6 +2,7 @@
 
 import ctypes
 import gc
+import linecache
 import platform
 import sys
 from collections.abc import Iterator
@@ -40,6 +41,8 @@ def calm_collector() -> None:
 
     Most of the heap is code and cached objects, which it would walk again and again in vain.
     """
+    # Configuring has read source files into this, to say where each thing was declared.
+    linecache.clearcache()
     gc.collect()
     gc.freeze()
     gc.set_threshold(10_000, 10, 10)

@@ -10,7 +10,7 @@ from typing import IO, Any
 import pyvips
 from PIL import Image
 
-from objpub.content import colours, images
+from objpub.content import colours, image_decoding, images
 from objpub.content.images import Picture, Rendition, Size
 
 # The first bytes of each format. libvips is never left to choose, as it reads many more.
@@ -53,8 +53,8 @@ class LargeImage:
         return None
 
     def measure(self, max_pixels: int) -> Picture:
-        images.require_within(self.size, max_pixels)
-        width, height = images.turned(self.size, self._orientation)
+        image_decoding.require_within(self.size, max_pixels)
+        width, height = image_decoding.turned(self.size, self._orientation)
         # Decoding finds a cut-off file now, and not when someone asks for a scale.
         self._scaled(images.fitted((width, height), images.SCALES["thumb"]))
         return Picture(f"image/{self._format}", width, height)
@@ -62,14 +62,16 @@ class LargeImage:
     def write_scale(self, rendition: Rendition, kind: str, target: IO[bytes]) -> None:
         scaled, profile = self._scaled(rendition)
         source_bytes = self._path.stat().st_size
-        encoded = images.encoded_upright(
+        encoded = image_decoding.encoded_upright(
             scaled, self._orientation, profile, kind, source_bytes, rendition.quality
         )
         target.write(encoded)
 
     def _scaled(self, rendition: Rendition) -> tuple[Image.Image, bytes | None]:
-        width, height = images.turned((rendition.width, rendition.height), self._orientation)
-        area = images.stored_area(rendition.crop, self.size, self._orientation)
+        width, height = image_decoding.turned(
+            (rendition.width, rendition.height), self._orientation
+        )
+        area = image_decoding.stored_area(rendition.crop, self.size, self._orientation)
         image = self._image
         if self._format == "webp":
             # Its decoder has no strips, but can shrink as it goes.

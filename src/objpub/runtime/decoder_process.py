@@ -6,7 +6,7 @@ import sys
 from dataclasses import asdict
 from pathlib import Path
 
-from objpub.content import images
+from objpub.content import image_decoding, images
 from objpub.runtime.child_jobs import Answer, Job, serve
 
 # Decoders report a lack of memory as they report damage. A picture can only have run out if it
@@ -28,9 +28,9 @@ def _answer(job: Job) -> Answer:
             ran_out = isinstance(error, MemoryError)
         # Outside the handler, whose traceback keeps the pixels alive.
         return _with_libvips(job, ran_out)
-    except images.TooManyPixels as error:
+    except image_decoding.TooManyPixels as error:
         failure = {"error": "pixels", "message": str(error)}
-    except images.MissingDecoder as error:
+    except image_decoding.MissingDecoder as error:
         failure = {"error": "decoder", "message": str(error)}
     except Exception as error:
         is_memory = isinstance(error, MemoryError) or _NO_MEMORY.search(str(error))
@@ -42,8 +42,8 @@ def _with_pillow(job: Job) -> Answer:
     body = io.BytesIO()
     with Path(job["path"]).open("rb") as source:
         if "rendition" not in job:
-            return asdict(images.measure(source, job["max_pixels"])), body
-        images.write_scale(source, images.Rendition(**job["rendition"]), job["kind"], body)
+            return asdict(image_decoding.measure(source, job["max_pixels"])), body
+        image_decoding.write_scale(source, images.Rendition(**job["rendition"]), job["kind"], body)
         return {}, body
 
 
@@ -53,7 +53,7 @@ def _with_libvips(job: Job, ran_out: bool) -> Answer:
     path = Path(job["path"])
     image = LargeImage.open(path)
     with path.open("rb") as source:
-        width, height = image.size if image else images.declared_size(source)
+        width, height = image.size if image else image_decoding.declared_size(source)
     if not ran_out and width * height * _MOST_BYTES_PER_PIXEL < job["memory"]:
         raise ValueError(images.DAMAGED)
     if image is None:

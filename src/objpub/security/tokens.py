@@ -7,8 +7,6 @@ from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Any
 
-import jwt
-
 from objpub.errors import Unauthenticated
 from objpub.security.accounts import Accounts, User
 
@@ -36,6 +34,9 @@ def digest(token: str) -> str:
 
 
 def sign(accounts: Accounts, purpose: str, seconds: int, **claims: Any) -> str:
+    # PyJWT imports cryptography if that is installed, which takes 9 MB.
+    import jwt
+
     now = int(time.time())
     claims |= {"aud": purpose, "iat": now, "exp": now + seconds}
     return jwt.encode(claims, accounts.signing_key, _ALGORITHM)
@@ -51,6 +52,8 @@ def claims_of(accounts: Accounts, purpose: str, token: str) -> dict[str, Any]:
 @lru_cache(_MOST_REMEMBERED)
 def _signed_claims(key: bytes, purpose: str, token: str) -> dict[str, Any]:
     """Check a token's signature and purpose. Unlike expiry and revocation, these never change."""
+    import jwt
+
     try:
         # The clock of the host that issued it may be ahead.
         options: Any = {"verify_iat": False, "verify_exp": False, "require": ["exp"]}

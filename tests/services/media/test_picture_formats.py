@@ -9,7 +9,7 @@ import pytest
 from helpers import b64, message, picture
 from PIL import Image
 
-from objpub.content import images
+from objpub.content import image_decoding, images
 
 SVG = '<svg xmlns="http://www.w3.org/2000/svg" {}><rect width="9" height="9"/></svg>'
 
@@ -96,10 +96,10 @@ def test_odd_exif_breaks_no_scale(kind):
             assert data != original
         else:
             data = encoded(Image.new("RGB", (30, 20)), kind, exif=exif)
-        found = images.measure(io.BytesIO(data), 600)
+        found = image_decoding.measure(io.BytesIO(data), 600)
         scale = io.BytesIO()
         rendition = images.fitted((found.width, found.height), (15, 15))
-        images.write_scale(io.BytesIO(data), rendition, found.content_type, scale)
+        image_decoding.write_scale(io.BytesIO(data), rendition, found.content_type, scale)
         assert Image.open(scale).size == (rendition.width, rendition.height)
 
 
@@ -128,5 +128,5 @@ def test_a_heic_photograph_has_upright_jpeg_scales(admin):
 
 def test_without_the_extra_heic_is_refused_with_advice(monkeypatch):
     monkeypatch.setitem(sys.modules, "pi_heif", None)
-    with pytest.raises(images.MissingDecoder, match=r"HEIC.*JPEG.*objpub\[heic\]"):
-        images.measure(io.BytesIO(b"\0\0\0\x18ftypmif1\0\0\0\0mif1heic"), 1)
+    with pytest.raises(image_decoding.MissingDecoder, match=r"HEIC.*JPEG.*objpub\[heic\]"):
+        image_decoding.measure(io.BytesIO(b"\0\0\0\x18ftypmif1\0\0\0\0mif1heic"), 1)

@@ -10,7 +10,7 @@ import webtest
 from helpers import database, message, picture
 from PIL import Image, ImageChops, ImageFile, ImageOps, ImageStat
 
-from objpub.content import images
+from objpub.content import image_decoding, images
 from objpub.runtime import decoder
 
 MEMORY = "max_image_memory"
@@ -115,8 +115,8 @@ def test_both_libraries_crop_the_upright_picture(tmp_path, orientation):
         by_pillow = io.BytesIO()
         by_libvips = io.BytesIO()
         with path.open("rb") as source:
-            images.write_scale(source, rendition, "image/png", by_pillow)
-            assert LargeImage.open(path).measure(60_000) == images.measure(source, 60_000)
+            image_decoding.write_scale(source, rendition, "image/png", by_pillow)
+            assert LargeImage.open(path).measure(60_000) == image_decoding.measure(source, 60_000)
         LargeImage.open(path).write_scale(rendition, "image/png", by_libvips)
         assert difference(by_pillow.getvalue(), expected) < 4, kind
         assert difference(by_libvips.getvalue(), expected) < 4, kind
@@ -149,8 +149,8 @@ def test_the_pixel_limit_comes_before_any_decoding(monkeypatch, kind):
         # Its directory claims 16 × 16.
         data = struct.pack("<3H4B2H2I", 0, 1, 1, 16, 16, 0, 0, 1, 32, len(data), 22) + data
     monkeypatch.setattr(ImageFile.ImageFile, "load", lambda image: pytest.fail("decoded"))
-    with pytest.raises(images.TooManyPixels, match="max_image_pixels"):
-        images.measure(io.BytesIO(data), 11_999)
+    with pytest.raises(image_decoding.TooManyPixels, match="max_image_pixels"):
+        image_decoding.measure(io.BytesIO(data), 11_999)
 
 
 @pytest.mark.parametrize("objpub_settings", [{"scale_cache_bytes": 20_000}])

@@ -9,7 +9,6 @@ from urllib.parse import urlencode
 from urllib.request import Request as UrlRequest
 from urllib.request import urlopen
 
-import jwt
 from pyramid.request import Request
 from werkzeug.http import parse_date
 from zope.interface import implementer
@@ -55,6 +54,8 @@ class FcmSender:
             raise
 
     def _token(self, account: Mapping[str, str]) -> str:
+        import jwt
+
         now = int(time.time())
         if self._access[1] < now + 60:
             claims = {"iss": account["client_email"], "aud": account["token_uri"], "scope": _SCOPE}

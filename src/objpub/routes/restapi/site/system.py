@@ -1,9 +1,8 @@
 """@system, @database and @upgrade: what the server runs, and the state of its database."""
 
 import sys
+from importlib.metadata import version
 from typing import Any
-
-import PIL
 
 from objpub.content.objects import Content
 from objpub.publishing.request import Request
@@ -31,7 +30,7 @@ def system(context: Content, request: Request) -> dict[str, Any]:
         "cmf_version": "not used",
         "debug_mode": "No",
         "objpub_version": VERSION,
-        "pil_version": f"{PIL.__version__} (Pillow)",
+        "pil_version": f"{version('Pillow')} (Pillow)",
         "plone_gs_metadata_version_file_system": formats["fs"],
         "plone_gs_metadata_version_installed": formats["instance"],
         "plone_restapi_version": _PROTOCOL_VERSION,
