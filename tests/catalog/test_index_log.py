@@ -47,6 +47,8 @@ def test_a_write_stores_no_index_record_and_is_found_after_a_restart(site, page,
     assert last_stored(site) == ["Change", "Content", "Counters"]
     assert found_by_both_connections(site, q="stork") == ["page"]
     site.stop()
+    # As in a new process.
+    index_log._unpacked.clear()
     site = objpub_start()
     assert (ids(site.admin, q="stork"), ids(site.admin, q="heron")) == (["page"], [])
     assert logged(site) == 2
@@ -68,6 +70,19 @@ def test_the_task_merges_a_long_log_and_other_connections_follow(site, page, mon
     assert len(found_by_both_connections(site, q="stork", limit=50)) == 29
     assert found_by_both_connections(site, q="heron") == []
     assert differences(site) == []
+
+
+def test_connections_share_the_log_and_keep_no_merged_page(site, page):
+    app = site.wsgi.registry.objpub
+    with system_visit(app) as one, system_visit(app) as other:
+        docid = one.site["page"].docid
+        texts = [each.catalog.indexes.value_of("SearchableText", docid) for each in (one, other)]
+        assert "Heron" in texts[0]
+        assert texts[0] is texts[1]
+        indexes = one.catalog.indexes
+        one.transaction.commit(indexes.merge)
+        assert indexes.index_keys._pages[docid // 8]._p_status == "ghost"
+        assert indexes.value_of("id", docid) == "page"
 
 
 @pytest.mark.parametrize("merges", [False, True])

@@ -20,6 +20,7 @@ def run(router: Any, options: dict[str, Any], announce: Callable[[list[str]], No
     tasks = Worker(app)
     announce(origins)
     tuning.calm_collector()
+    tuning.keep_heap_trimmed()
     tuning.switch_threads_sooner()
     tasks.start()
     server.run(must_stop)

@@ -5,8 +5,11 @@ import gc
 import linecache
 import platform
 import sys
+import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from objpub.settings import MEBIBYTE
 
@@ -14,6 +17,11 @@ from objpub.settings import MEBIBYTE
 _M_TRIM_THRESHOLD = -1
 _M_MMAP_THRESHOLD = -3
 _M_ARENA_MAX = -8
+
+_MEMORY_FIGURES = Path("/proc/self/statm")
+_TRIM_EVERY_SECONDS = 2
+# 1 MB, in the usual pages of 4 KB.
+_PAGES_WORTH_A_TRIM = 256
 
 
 def tune_allocator() -> None:
@@ -26,6 +34,29 @@ def tune_allocator() -> None:
         mallopt(_M_ARENA_MAX, 1)
         mallopt(_M_MMAP_THRESHOLD, 2 * MEBIBYTE)
         mallopt(_M_TRIM_THRESHOLD, 4 * MEBIBYTE)
+
+
+def keep_heap_trimmed() -> None:
+    """Start a thread that gives the free parts of glibc's heap back whenever the process has grown.
+
+    By itself, glibc gives back only the heap's end, and keeps the gaps that a large write leaves.
+    """
+    if platform.libc_ver()[0] == "glibc" and _MEMORY_FIGURES.exists():
+        threading.Thread(target=_trim_after_growth, name="objpub-trim", daemon=True).start()
+
+
+def _trim_after_growth() -> None:
+    malloc_trim = ctypes.CDLL(None).malloc_trim
+    trimmed_to = 0
+    while True:
+        if _resident_pages() > trimmed_to + _PAGES_WORTH_A_TRIM:
+            malloc_trim(0)
+            trimmed_to = _resident_pages()
+        time.sleep(_TRIM_EVERY_SECONDS)
+
+
+def _resident_pages() -> int:
+    return int(_MEMORY_FIGURES.read_bytes().split()[1])
 
 
 def switch_threads_sooner() -> None:

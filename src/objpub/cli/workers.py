@@ -136,6 +136,7 @@ class _HttpWorker(BaseWorker):
         app = self.wsgi.registry.objpub
         tasks = Worker(app)
         tuning.calm_collector()
+        tuning.keep_heap_trimmed()
         tuning.switch_threads_sooner()
         tasks.start()
         try:

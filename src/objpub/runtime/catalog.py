@@ -150,6 +150,10 @@ class CatalogView:
         self.journal = Journal()
         self._file_bytes_left = file_texts.REQUEST_BYTES
 
+    def close(self) -> None:
+        """Free the visit's bitmap now. The visit itself lives on until a garbage collection."""
+        self._listable = None
+
     @contextmanager
     def _changing(self) -> Iterator[Backlog]:
         """Give the backlog for some changes, and then put them in the index log."""

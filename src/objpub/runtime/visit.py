@@ -110,6 +110,7 @@ class Visit:
 
     def close(self) -> None:
         """Drop whatever was not committed, and give the connection back."""
+        self.catalog.close()
         self.budget.close()
         self.transaction.close()
 

@@ -9,12 +9,13 @@ merge stores them all and empties the log, so each record is written once for ma
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
-from itertools import groupby
+from itertools import chain, groupby
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 from objpub.catalog.indexes import index_log
-from objpub.catalog.indexes.index_log import IndexChange, LogHead
+from objpub.catalog.indexes.docsets import Packed
+from objpub.catalog.indexes.index_log import Entry, IndexChange, LogHead
 
 if TYPE_CHECKING:
     from objpub.catalog.indexes.catalog import Catalog
@@ -44,6 +45,8 @@ class Backlog:
         self._catalog: Catalog | None = None
         self._head = LogHead()
         self._stamp = b""
+        # While they are kept here, other connections share them and unpack no copies.
+        self._entries: list[Entry] = []
         self._unapplied: defaultdict[str, dict[int, Any]] = defaultdict(dict)
         self._unapplied_places: list[IndexChange] = []
         self._unlogged: list[IndexChange] = []
@@ -51,6 +54,8 @@ class Backlog:
         self._in_use: set[str] = set()
         # After a merge its transaction stores the indexes' records, so none can be held.
         self._has_merged = False
+        # The pages that the merge stores. They take several times their stored size in the cache.
+        self._merged_pages: list[Packed] = []
 
     def follow(self, catalog: "Catalog", head: LogHead) -> None:
         """Take in the entries that are new, or start again if the log is another one."""
@@ -58,14 +63,15 @@ class Backlog:
         if stamp == self._stamp and catalog is self._catalog:
             return
         is_same = catalog is self._catalog
-        changes = index_log.changes_after(head, self._stamp) if is_same else None
-        if changes is None:
+        entries = index_log.entries_after(head, self._stamp) if is_same else None
+        if entries is None:
             self._start_again()
-            changes = index_log.changes_after(head, b"") or []
+            entries = index_log.entries_after(head, b"") or []
         self._catalog = catalog
         self._head = head
         self._stamp = stamp
-        for change in changes:
+        self._entries += entries
+        for change in chain.from_iterable(entries):
             self._note(change)
         if self._has_merged:
             # A savepoint has brought the log back.
@@ -92,7 +98,7 @@ class Backlog:
         head = self._head
         weight = index_log.weight_of(head) + len(self._unlogged)
         if not self._has_merged and weight < self.merge_overdue:
-            index_log.append(head, self._unlogged)
+            self._entries.append(index_log.append(head, self._unlogged))
             self._stamp = index_log.stamp_of(head)
             self._unlogged = []
         if self._unlogged or index_log.weight_of(head) >= self.merge_overdue:
@@ -107,6 +113,7 @@ class Backlog:
         self._has_merged = True
         for each in self.held:
             each._p_jar.register(each)
+        self._merged_pages += (each for each in self.held if type(each) is Packed)
         self.held = []
         index_log.clear(self._head)
         rows = dict(self.rows)
@@ -123,6 +130,8 @@ class Backlog:
     def transaction_begins(self) -> None:
         """Catch up with the connection's new snapshot, as far as indexes are in use."""
         self._has_merged = False
+        while self._merged_pages:
+            self._merged_pages.pop()._p_deactivate()
         # A storage that has lost track of what changed turns the whole cache into ghosts.
         if self._unlogged or (self.held and not self.held[0]._p_changed):
             self._start_again()
@@ -143,7 +152,8 @@ class Backlog:
         self.rows[docid] = row
         if place:
             self._unapplied_places.append(change)
-        self.values.setdefault(docid, {}).update(values)
+        earlier = self.values.get(docid)
+        self.values[docid] = earlier | values if earlier else values
         for name, value in values.items():
             self._unapplied[name][docid] = value
 
@@ -179,6 +189,7 @@ class Backlog:
 
     def _forget(self) -> None:
         self._stamp = b""
+        self._entries = []
         self._unlogged = []
         self._unapplied_places = []
         self._unapplied.clear()

@@ -5,6 +5,7 @@ import pickle
 import zlib
 from collections.abc import Iterator
 from typing import Any, NamedTuple
+from weakref import WeakValueDictionary
 
 from persistent import Persistent
 
@@ -32,6 +33,16 @@ class IndexChange(NamedTuple):
     place: Place | None
     # Its new value in each index where that has changed. None is no value.
     values: dict[str, Any]
+
+
+class Entry(list[IndexChange]):
+    """The changes of one entry of the log. Connections share it, so nothing in it is changed."""
+
+    __slots__ = ("__weakref__",)
+
+
+# The entries that a connection of this process holds, by their stamps.
+_unpacked: WeakValueDictionary[bytes, Entry] = WeakValueDictionary()
 
 
 class LogPage(Persistent):
@@ -63,21 +74,24 @@ def weight_of(head: LogHead) -> int:
     return head.index_log[1]
 
 
-def append(head: LogHead, changes: list[IndexChange]) -> None:
+def append(head: LogHead, changes: list[IndexChange]) -> Entry:
     _, weight, entries, page = head.index_log
     plain = pickle.dumps(list(map(tuple, changes)), 5)
     stamp = os.urandom(_STAMP_BYTES)
     compressor = zlib.compressobj(1, wbits=_WINDOW_BITS, memLevel=4)
     entries += (stamp + compressor.compress(plain) + compressor.flush(),)
     if sum(map(len, entries)) > _HEAD_BYTES:
+        if page is not None:
+            page._p_deactivate()
         page = LogPage(entries, page)
         entries = ()
     weight += max(len(changes), len(plain) // _BYTES_PER_CHANGE)
     head.index_log = (stamp, weight, entries, page)
+    return _unpacked.setdefault(stamp, Entry(changes))
 
 
-def changes_after(head: LogHead, stamp: bytes) -> list[IndexChange] | None:
-    """Return the changes that follow a stamp, oldest first, or None if the log lacks that stamp."""
+def entries_after(head: LogHead, stamp: bytes) -> list[Entry] | None:
+    """Return the entries that follow a stamp, oldest first, or None if the log lacks that stamp."""
     newer = []
     for entry in _newest_first(head):
         if entry[:_STAMP_BYTES] == stamp:
@@ -86,13 +100,21 @@ def changes_after(head: LogHead, stamp: bytes) -> list[IndexChange] | None:
     else:
         if stamp:
             return None
-    unpacked = (zlib.decompress(entry[_STAMP_BYTES:], _WINDOW_BITS) for entry in reversed(newer))
-    return [IndexChange(*change) for plain in unpacked for change in pickle.loads(plain)]
+    return list(map(_unpack, reversed(newer)))
 
 
 def clear(head: LogHead) -> None:
     if stamp_of(head):
         del head.index_log
+
+
+def _unpack(packed: bytes) -> Entry:
+    stamp = packed[:_STAMP_BYTES]
+    if (entry := _unpacked.get(stamp)) is None:
+        changes = pickle.loads(zlib.decompress(packed[_STAMP_BYTES:], _WINDOW_BITS))
+        entry = Entry(IndexChange(*change) for change in changes)
+        _unpacked[stamp] = entry
+    return entry
 
 
 def _newest_first(head: LogHead) -> Iterator[bytes]:
