@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 _HEAVY = {
-    "PIL", "ZEO", "asyncio", "babel", "bcrypt", "charset_normalizer", "cryptography",
+    "PIL", "ZEO", "asyncio", "babel", "bcrypt", "charset_normalizer", "cryptography", "dateutil",
     "email_validator", "gunicorn", "icalendar", "ijson", "jwt", "langcodes", "markdown_it",
     "openpyxl", "passlib", "psycopg2", "pypdfium2", "pyuca", "pyvips", "redis", "relstorage",
     "reportlab", "rich", "xlsxwriter",

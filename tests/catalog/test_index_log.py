@@ -72,7 +72,7 @@ def test_the_task_merges_a_long_log_and_other_connections_follow(site, page, mon
     assert differences(site) == []
 
 
-def test_connections_share_the_log_and_keep_no_merged_page(site, page):
+def test_connections_share_the_log_and_keep_no_page_of_keys_after_a_write(site, page):
     app = site.wsgi.registry.objpub
     with system_visit(app) as one, system_visit(app) as other:
         docid = one.site["page"].docid
@@ -81,8 +81,11 @@ def test_connections_share_the_log_and_keep_no_merged_page(site, page):
         assert texts[0] is texts[1]
         indexes = one.catalog.indexes
         one.transaction.commit(indexes.merge)
-        assert indexes.index_keys._pages[docid // 8]._p_status == "ghost"
-        assert indexes.value_of("id", docid) == "page"
+        keys = indexes.index_keys.page_of(docid)
+        assert keys._p_status == "ghost"
+        assert (indexes.value_of("id", docid), keys._p_status) == ("page", "saved")
+        one.transaction.commit(lambda: setattr(one.site["page"], "title", "Stork"))
+        assert keys._p_status == "ghost"
 
 
 @pytest.mark.parametrize("merges", [False, True])

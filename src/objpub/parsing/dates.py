@@ -6,7 +6,6 @@ from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
 import orjson
-from dateutil import parser
 
 from objpub.errors import shown
 
@@ -138,15 +137,19 @@ def _parse(value: str) -> datetime:
         return datetime.fromisoformat(text)
     except ValueError:
         text = _NAMED_OFFSET.sub(" ", _ZONE_COMMENT.sub("", text))
+    from dateutil.parser import ParserError
+
     try:
         return _parse_spelled_out(text)
-    except (parser.ParserError, ArithmeticError):
+    except (ParserError, ArithmeticError):
         raise ValueError(f"{shown(value)} is not a date; {_EXAMPLE}") from None
     except ValueError as error:
         raise ValueError(f"{shown(value)} {error}; {_EXAMPLE}") from None
 
 
 def _parse_spelled_out(text: str) -> datetime:
+    from dateutil import parser
+
     # dateutil fills in what is missing, so two different fillings show whether anything was.
     first, second = (
         parser.parse(text, default=filling, tzinfos=_zone)

@@ -54,8 +54,9 @@ class Backlog:
         self._in_use: set[str] = set()
         # After a merge its transaction stores the indexes' records, so none can be held.
         self._has_merged = False
-        # The pages that the merge stores. They take several times their stored size in the cache.
-        self._merged_pages: list[Packed] = []
+        # These leave the cache when the transaction ends. A loaded page of keys takes eight times
+        # its stored size, which is all that the cache counts.
+        self._spent_pages: list[Packed] = []
 
     def follow(self, catalog: "Catalog", head: LogHead) -> None:
         """Take in the entries that are new, or start again if the log is another one."""
@@ -113,12 +114,17 @@ class Backlog:
         self._has_merged = True
         for each in self.held:
             each._p_jar.register(each)
-        self._merged_pages += (each for each in self.held if type(each) is Packed)
+        self._spent_pages += (each for each in self.held if type(each) is Packed)
         self.held = []
         index_log.clear(self._head)
         rows = dict(self.rows)
         self._forget()
         catalog.finish_merge(rows)
+
+    def let_go_later(self, page: Packed | None) -> None:
+        """Take a page that only this write needs out of the cache, once the transaction ends."""
+        if page is not None:
+            self._spent_pages.append(page)
 
     def covers(self, index: Any) -> bool:
         """Tell whether an index is one of those that the log is for."""
@@ -130,8 +136,8 @@ class Backlog:
     def transaction_begins(self) -> None:
         """Catch up with the connection's new snapshot, as far as indexes are in use."""
         self._has_merged = False
-        while self._merged_pages:
-            self._merged_pages.pop()._p_deactivate()
+        while self._spent_pages:
+            self._spent_pages.pop()._p_deactivate()
         # A storage that has lost track of what changed turns the whole cache into ghosts.
         if self._unlogged or (self.held and not self.held[0]._p_changed):
             self._start_again()

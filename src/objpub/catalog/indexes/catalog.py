@@ -148,6 +148,7 @@ class Catalog(repoze.catalog.catalog.Catalog):
             changed = {name: given[name] for name in names if given[name] is not None}
         else:
             changed = self._changed_values(docid, given, backlog.values.get(docid, {}))
+            backlog.let_go_later(self.index_keys.page_of(docid))
             paths = self.paths
             if place != (paths.value_of(docid), self.access.value_of(docid)):
                 is_wide = len(paths.descendants(docid)) > _WIDEST_LOGGED_CHANGE

@@ -23,6 +23,9 @@ class Pages(Persistent):
         page = self._pages.get(docid // self._page_size)
         return None if page is None else page.data.get(docid)
 
+    def page_of(self, docid: int) -> Packed | None:
+        return self._pages.get(docid // self._page_size)
+
     def get_many(self, docids: Iterable[int]) -> list[Any]:
         """Do what `get` does for each docid. A run of neighbours looks its page up once."""
         pages = self._pages
