@@ -106,8 +106,8 @@ def test_restore_refuses_an_altered_file_and_leaves_nothing(site, damage, run, t
 
 
 def edited_often(site):
-    page = site.admin.create("document", id="page")
-    for number in range(40):
+    page = site.admin.create("document", id="page", text="word " * 2000)
+    for number in range(20):
         site.admin.update(page, title=str(number))
     return page, database(site).getSize()
 
@@ -117,7 +117,7 @@ def test_packing_reclaims_space_and_keeps_history(objpub_start, site, run, tmp_p
     site.stop()
     run("pack")
     assert sum(path.stat().st_size for path in tmp_path.glob("data/Data.fs*")) < size / 2
-    assert objpub_start().admin.get(f"history/{page['uid']}")["count"] == 41
+    assert objpub_start().admin.get(f"history/{page['uid']}")["count"] == 21
 
 
 def test_the_server_packs_on_its_schedule(objpub_start, monkeypatch):
