@@ -1,11 +1,12 @@
 """What one transaction changes in the catalog, with enough to tell who could see what before."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pyroaring import BitMap
 
 from objpub.catalog.indexes.access import Effect
 from objpub.catalog.indexes.catalog import Catalog
+from objpub.catalog.indexes.index_log import IndexChange
 
 # `effective` and `expires`, as the catalog has them.
 Dates = tuple[int | None, int | None]
@@ -33,21 +34,23 @@ class Journal:
         self.changes = Changes(BitMap(), BitMap(), BitMap(), {}, {}, {}, {})
         self._with_effect = BitMap()
 
-    def indexing(self, catalog: Catalog, docid: int, values: Any) -> None:
+    def adding(self, docid: int) -> None:
+        # One that has left the catalog in this transaction comes back at another place.
+        (self.changes.moved if docid in self._with_effect else self.changes.added).add(docid)
+
+    def updating(self, catalog: Catalog, docid: int, change: IndexChange | None) -> None:
         changes = self.changes
-        if not catalog.has(docid):
-            (changes.moved if docid in self._with_effect else changes.added).add(docid)
-            return
         changes.updated.add(docid)
-        parent = catalog.paths.value_of(docid)
-        if parent != values.path or catalog.value_of("id", docid) != values.id:
+        if change is None:
+            return
+        parent, rule = change.place or (None, None)
+        if "id" in change.values or (change.place and parent != catalog.paths.value_of(docid)):
             changes.moved.update(catalog.paths.applyAny([docid]))
-        if catalog.access.would_change(docid, values.path, values._access):
+        if parent is not None and rule and catalog.access.would_change(docid, parent, rule):
             for each in catalog.paths.applyAny([docid]):
                 self._remember_effect(catalog, each)
-        new = getattr(values, "effective", None), getattr(values, "expires", None)
-        if (old := _dates(catalog, docid)) != new:
-            changes.dates.setdefault(docid, old)
+        if "effective" in change.values or "expires" in change.values:
+            changes.dates.setdefault(docid, _dates(catalog, docid))
 
     def unindexing(self, catalog: Catalog, docid: int, uid: str) -> None:
         self.changes.updated.add(docid)

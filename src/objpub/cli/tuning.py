@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from objpub.cli.huge_pages import use_huge_pages
 from objpub.settings import MEBIBYTE
 
 # From glibc's malloc.h.
@@ -51,6 +52,7 @@ def _trim_after_growth() -> None:
     while True:
         if _resident_pages() > trimmed_to + _PAGES_WORTH_A_TRIM:
             malloc_trim(0)
+            use_huge_pages()
             trimmed_to = _resident_pages()
         time.sleep(_TRIM_EVERY_SECONDS)
 

@@ -13,8 +13,8 @@ from objpub.catalog.definitions import Definitions, IndexDefinition
 from objpub.catalog.derived import Sources
 from objpub.catalog.extraction import Extraction
 from objpub.catalog.indexes import access
-from objpub.catalog.indexes.backlog import Backlog
 from objpub.catalog.indexes.catalog import Catalog
+from objpub.catalog.indexes.changes import CatalogWriter
 from objpub.catalog.indexes.docsets import copied
 from objpub.catalog.indexes.rows import encoded_row
 from objpub.catalog.journal import Journal
@@ -128,8 +128,8 @@ class CatalogView:
     def unindex(self, content: Content) -> None:
         self._visit.transaction.require_writing()
         self.journal.unindexing(self.indexes, content.docid, content.uid)
-        with self._changing() as backlog:
-            self.indexes.remove(backlog, content.docid)
+        with self._changing() as writer:
+            writer.unindex(content.docid)
         self._forget()
 
     def flush(self) -> None:
@@ -138,9 +138,9 @@ class CatalogView:
             return
         changed = sorted(filter(self._is_in_tree, self._queue.values()), key=depth_of)
         self._forget()
-        with self._changing() as backlog:
+        with self._changing() as writer:
             for content in changed:
-                self._index(content, backlog)
+                self._index(content, writer)
         self._brains = None
         self._listable = None
 
@@ -155,19 +155,19 @@ class CatalogView:
         self._listable = None
 
     @contextmanager
-    def _changing(self) -> Iterator[Backlog]:
-        """Give the backlog for some changes, and then put them in the index log."""
+    def _changing(self) -> Iterator[CatalogWriter]:
+        """Give a writer for some changes, and then put them in the index log."""
         repository = self._visit.repository
-        backlog = repository.catalog.backlog_at(repository.counters)
+        writer = CatalogWriter(repository.catalog, repository.counters)
         try:
-            yield backlog
+            yield writer
         finally:
             # An integrator's code may catch the error, and commit what was indexed before it.
-            backlog.save()
+            writer.save()
         if repository.catalog.is_merge_due():
             self._visit.transaction.wake_tasks()
 
-    def _index(self, content: Content, backlog: Backlog) -> None:
+    def _index(self, content: Content, writer: CatalogWriter) -> None:
         visit = self._visit
         indexes = visit.repository.catalog
         content._track_containers()
@@ -176,9 +176,15 @@ class CatalogView:
         self._update_file_texts(content, found.files())
         links = indexed_links(visit, content.type_info, manager)
         values = found.index_values(self.definitions, visit.app.settings.timezone, links)
-        self.journal.indexing(indexes, content.docid, values)
         row = encoded_row(found.parent, found.row(self.definitions))
-        indexes.put(backlog, content.docid, values, row)
+        docid = content.docid
+        if indexes.has(docid):
+            change = writer.difference(docid, values, row)
+            self.journal.updating(indexes, docid, change)
+        else:
+            change = writer.addition(docid, values, row)
+            self.journal.adding(docid)
+        writer.index(docid, values, change)
 
     def _update_file_texts(self, content: Content, files: list[StoredFile]) -> None:
         """Drop the text of replaced files. A request also reads its small files of plain text."""

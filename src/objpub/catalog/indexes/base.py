@@ -1,6 +1,6 @@
 """repoze.catalog's index interface, for indexes that answer with bitmaps."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from BTrees.IFBTree import IFSet
@@ -18,6 +18,9 @@ class Index(Persistent):
 
     A subclass supplies the abstract methods.
     """
+
+    # For an index that keeps something else of each document than its value: what it keeps.
+    key_for: Callable[[Any], Any] | None = None
 
     def __init__(self, discriminator: str, keys: KeyStore) -> None:
         self.discriminator = discriminator
@@ -51,10 +54,6 @@ class Index(Persistent):
         for docid, old in self._keys.swap_all(values, self._slot).items():
             self.replace(docid, old, values[docid])
 
-    def holds(self, docid: int, value: Any) -> bool:
-        """Tell whether a document is indexed under this value."""
-        return self._keys.key(docid, self._slot) == value
-
     def index_doc(self, docid: int, obj: Any) -> None:
         self._merge_the_log()
         self.set_value(docid, getattr(obj, self.discriminator, None))
@@ -77,3 +76,21 @@ class Index(Persistent):
         backlog = getattr(self._p_jar, "backlog", None)
         if backlog and backlog.covers(self):
             backlog.merge()
+
+
+def differing_values(
+    indexes: Mapping[str, Index], docid: int, values: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Return those of a document's values that their indexes do not have for it yet."""
+    differing = {}
+    store = None
+    for name, index in indexes.items():
+        # Nearly all indexes share one store, so the document's keys are seldom fetched again.
+        if index._keys is not store:
+            store = index._keys
+            keys = store.get(docid) or {}
+        value = values.get(name)
+        key_for = index.key_for
+        if keys.get(index._slot) != (key_for(value) if key_for else value):
+            differing[name] = value
+    return differing

@@ -3,31 +3,22 @@
 from collections.abc import Mapping
 from typing import Any
 
-import orjson
 import repoze.catalog.catalog
 from pyroaring import BitMap
 
 from objpub.catalog.indexes import index_log
 from objpub.catalog.indexes.access import AccessIndex
 from objpub.catalog.indexes.backlog import ACCESS, TREE, Backlog
-from objpub.catalog.indexes.index_log import IndexChange, LogHead, Place
-from objpub.catalog.indexes.keyword import KeywordIndex
+from objpub.catalog.indexes.index_log import LogHead
 from objpub.catalog.indexes.links import LINKS, LinkIndex
-from objpub.catalog.indexes.ordered import OrderedIndex
 from objpub.catalog.indexes.pages import KeyStore
 from objpub.catalog.indexes.path import PathIndex
 from objpub.catalog.indexes.placements import PlacementIndex
 from objpub.catalog.indexes.rows import CurrentRows, Rows
 from objpub.catalog.indexes.text import TextIndex
-from objpub.catalog.indexes.uids import UidIndex
 from objpub.content.objects import SITE_DOCID
 
 PLACEMENTS = "_placements"
-# The indexes whose values go through the log. An add-on's index is changed by the write itself.
-_LOGGED = frozenset({KeywordIndex, LinkIndex, OrderedIndex, PlacementIndex, TextIndex})
-_OURS = _LOGGED | {AccessIndex, PathIndex, UidIndex}
-# Every connection would have to repeat a change that spreads further than this, so it is merged.
-_WIDEST_LOGGED_CHANGE = 200
 
 
 class Catalog(repoze.catalog.catalog.Catalog):
@@ -127,7 +118,7 @@ class Catalog(repoze.catalog.catalog.Catalog):
         return min((each for each in moments if each is not None), default=None)
 
     def backlog_at(self, head: LogHead) -> Backlog:
-        """Return the backlog that `put` and `remove` add to. Its `save` must follow them."""
+        """Return the connection's backlog for a write. The first one gives the catalog its log."""
         if self.log_head is not head:
             self.log_head = head
             # This transaction may have changed the indexes' records already.
@@ -135,37 +126,6 @@ class Catalog(repoze.catalog.catalog.Catalog):
         backlog = self._backlog()
         assert backlog is not None
         return backlog
-
-    def put(self, backlog: Backlog, docid: int, values: Any, row: bytes) -> None:
-        """Index a document. `values` has an attribute for each index in which it has a value."""
-        given = vars(values)
-        for index in self._foreign_indexes():
-            index.reindex_doc(docid, values)
-        place: Place | None = (given[TREE], given[ACCESS])
-        is_wide = False
-        if not self.has(docid):
-            names = (name for name in given if type(self.data.get(name)) in _LOGGED)
-            changed = {name: given[name] for name in names if given[name] is not None}
-        else:
-            changed = self._changed_values(docid, given, backlog.values.get(docid, {}))
-            backlog.let_go_later(self.index_keys.page_of(docid))
-            paths = self.paths
-            if place != (paths.value_of(docid), self.access.value_of(docid)):
-                is_wide = len(paths.descendants(docid)) > _WIDEST_LOGGED_CHANGE
-            elif changed or row != self.rows.get(docid):
-                place = None
-            else:
-                return
-        if is_wide or not _is_plain(changed):
-            backlog.merge()
-        backlog.add(IndexChange(docid, row, place, changed))
-
-    def remove(self, backlog: Backlog, docid: int) -> None:
-        """Take a document out of the catalog. Its children must have gone first."""
-        for index in self._foreign_indexes():
-            index.unindex_doc(docid)
-        emptied = {name: None for name, index in self.data.items() if type(index) in _LOGGED}
-        backlog.add(IndexChange(docid, None, (None, None), emptied))
 
     def is_merge_due(self) -> bool:
         head = self.log_head
@@ -189,22 +149,6 @@ class Catalog(repoze.catalog.catalog.Catalog):
             if type(index) is TextIndex:
                 index.merge_segments()
 
-    def _foreign_indexes(self) -> list[Any]:
-        return [index for index in self.data.values() if type(index) not in _OURS]
-
-    def _changed_values(
-        self, docid: int, given: dict[str, Any], logged: dict[str, Any]
-    ) -> dict[str, Any]:
-        """Return those of a document's values that differ from the logged, or else the stored."""
-        changed = {}
-        for name, index in self.data.items():
-            if type(index) in _LOGGED:
-                value = given.get(name)
-                is_same = logged[name] == value if name in logged else index.holds(docid, value)
-                if not is_same:
-                    changed[name] = value
-        return changed
-
     def _backlog(self) -> Backlog | None:
         head = self.log_head
         if head is None:
@@ -212,12 +156,3 @@ class Catalog(repoze.catalog.catalog.Catalog):
         backlog: Backlog = self._p_jar.backlog
         backlog.follow(self, head)
         return backlog
-
-
-def _is_plain(values: dict[str, Any]) -> bool:
-    """Tell whether a later merge is sure to store these values. Others fail their own write."""
-    try:
-        orjson.dumps(values, option=orjson.OPT_PASSTHROUGH_SUBCLASS)
-    except orjson.JSONEncodeError:
-        return False
-    return True

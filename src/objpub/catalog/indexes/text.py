@@ -37,8 +37,10 @@ class TextIndex(Index):
         self._recent: tuple[Packed, ...] = ()
         self._segments: tuple[segments.Segment, ...] = ()
 
-    def holds(self, docid: int, value: str | None) -> bool:
-        return super().holds(docid, _fingerprint(value))
+    @staticmethod
+    def key_for(text: str | None) -> bytes | None:
+        """Return a text's fingerprint, which is all that it takes to notice a change."""
+        return blake2b(text.encode(), digest_size=8).digest() if text else None
 
     def set_value(self, docid: int, value: str | None) -> None:
         self.set_values({docid: value})
@@ -49,7 +51,7 @@ class TextIndex(Index):
         outdated = BitMap()
         added = {}
         for docid, text in values.items():
-            fingerprint = _fingerprint(text)
+            fingerprint = self.key_for(text)
             old = self._keys.swap(docid, self._slot, fingerprint)
             if old == fingerprint:
                 continue
@@ -169,10 +171,6 @@ def _sort_by_word(page: Packed) -> tuple[list[str], list[int]]:
     by_word = ([held[at] for at in order], [docids[at] for at in order])
     page._v_by_word = by_word
     return by_word
-
-
-def _fingerprint(text: str | None) -> bytes | None:
-    return blake2b(text.encode(), digest_size=8).digest() if text else None
 
 
 def _words_of(text: str) -> list[str]:
