@@ -6,10 +6,12 @@ from exports import exported, uid, write_export
 from helpers import message
 from photon_client import BASE, Panel, field
 
+from objpub.adapters.text_sources import served_sources
 from objpub.exchange.sheet_import.importer import SheetOptions, import_sheet
 from objpub.exchange.site_export.exporter import export_site
 from objpub.exchange.site_import.importer import import_export
 from objpub.exchange.site_import.report import Report
+from objpub.runtime import lookup
 from objpub.runtime.visit import system_visit
 
 BOLD = "<p><strong>a</strong></p>"
@@ -135,3 +137,11 @@ def test_an_allowed_frame_shows_on_the_page(admin):
     assert f"{frames[0]} sandbox=" in page.text and "youtube" not in page.text
     for response in (page, admin.http.get("/Plone/@@explorer")):
         assert "frame-src https://video.example" in response.headers["Content-Security-Policy"]
+
+
+def test_a_source_is_served_of_an_object_that_has_left_the_cache_meanwhile(site, admin):
+    page = admin.create("document", text=markdown("**a**"))
+    with system_visit(site.wsgi.registry.objpub) as visit:
+        content = lookup.by_uid(visit, page["uid"])
+        content._p_deactivate()
+        assert served_sources(visit, content) == {"text_source": markdown("**a**")}

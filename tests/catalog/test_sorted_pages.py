@@ -55,3 +55,19 @@ def test_a_walk_loads_only_the_leaves_that_it_must_count():
     assert loaded_leaves(range(30 * Leaf.capacity), 29 * Leaf.capacity) == 1
     assert loaded_leaves(range(1000, 1010), 0, (1000, 1009)) == 1
     database.close()
+
+
+def negated_id(content):
+    return -int(content.id) if content.id.isdigit() else None
+
+
+def test_a_folders_page_follows_the_sites_own_index_of_positions(objpub_start, monkeypatch):
+    monkeypatch.setattr(Leaf, "capacity", 4)
+    admin = objpub_start(
+        '<objpub:index name="getObjPositionInParent" kind="number"'
+        f' value="{__name__}.negated_id" />'
+    ).admin
+    folder = admin.create("folder", id="folder")
+    admin.post(f"document/create/{folder['uid']}", [{"id": str(n)} for n in range(1, 13)])
+    found = admin.get("search", path="/Plone/folder", depth=1, sort_on="getObjPositionInParent")
+    assert [each["id"] for each in found["items"][:2]] == ["12", "11"]

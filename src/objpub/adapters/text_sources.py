@@ -58,6 +58,8 @@ def served_sources(visit: Visit, content: Content) -> dict[str, Any]:
 
     A source can hold what readers are not shown, such as comments and the paths of hidden objects.
     """
+    # A ghost's `vars` are empty.
+    content._p_activate()
     if MarkdownText not in map(type, vars(content).values()):
         return {}
     fields = content.type_info.fields

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from objpub.catalog.indexes.catalog import Catalog
-from objpub.catalog.kinds import UID, Kind
+from objpub.catalog.kinds import STRING, UID, Kind
 
 POSITION = "getObjPositionInParent"
 # A bitmap of candidates that a service has worked out. `search.find` applies it, and no ICatalog
@@ -31,6 +31,12 @@ def position_key(folder: int, position: int) -> str:
     Siblings stand together in the index, so a folder's page is found in one place.
     """
     return f"{folder:08x}{position:014x}"
+
+
+def has_position_keys(index: "IndexDefinition") -> bool:
+    """Say whether an index holds what `position_key` gives, which a site's own need not."""
+    is_position = index.attribute == "position_in_parent" and not index.function
+    return is_position and index.kind is STRING and index.factory is None
 
 
 def position_span(folder: int) -> tuple[str, str]:

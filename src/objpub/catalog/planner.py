@@ -14,6 +14,7 @@ from objpub.catalog.definitions import (
     POSITION,
     QUERY_OPTIONS,
     Definitions,
+    has_position_keys,
     own_name,
     position_span,
 )
@@ -86,7 +87,7 @@ class Planner:
         names = to_list(query.get("sort_on"))
         keys = self._sort_keys(names, directions or [False]) if names else []
         reverse = keys[-1].reverse if keys else True in directions
-        if names == [POSITION]:
+        if names == [POSITION] and has_position_keys(self._indexes[POSITION]):
             keys[0].span = self._span_of_children(conditions)
 
         def order(found: BitMap, start: int, stop: int) -> list[int]:
