@@ -34,6 +34,7 @@ def is_valid_list_of_lines(field: Any, value: Any) -> bool:
 
 
 def _fits(field: Any, value: str | list[Any]) -> bool:
+    """Return whether a value is not empty and has a valid length, and no constraint applies."""
     if not value or "constraint" in vars(field) or value == field.missing_value:
         return False
     most = field.max_length

@@ -9,7 +9,7 @@ from objpub.adapters.link_targets import LinkResolver
 from objpub.content.jsonvalues import to_json
 from objpub.costly import charge, remembered
 from objpub.interfaces import ILinkMapper
-from objpub.runtime.visit import current_visit
+from objpub.runtime.visit import Visit, current_visit
 
 _SECONDS_PER_LINK = 5e-5
 
@@ -38,11 +38,15 @@ class LinkingManager(FieldManager):
         if value and (rewritten := self._mapped(value, rewrite)) != value:
             setattr(instance, self.name, rewritten)
 
+    def _needs_no_resolver(self, visit: Visit, value: Any) -> bool:
+        """Say whether a value is HTML that the default mapper would leave as it is."""
+        has_default_mapper = type(visit.adapt(self.field, ILinkMapper)) is RichTextMapper
+        is_html = has_default_mapper and isinstance(value, str)
+        return is_html and not may_link_into_site(visit, value)
+
     def _stored(self, instance: Any, value: Any) -> Any:
         visit = current_visit()
-        mapper = visit.adapt(self.field, ILinkMapper)
-        is_html = type(mapper) is RichTextMapper and isinstance(value, str)
-        if is_html and not may_link_into_site(visit, value):
+        if self._needs_no_resolver(visit, value):
             return value
 
         def resolve() -> tuple[Any, Iterable[str]]:

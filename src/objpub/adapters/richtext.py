@@ -4,7 +4,6 @@ from functools import partial
 from typing import Any
 
 from objpub.adapters.conversion import html_limits, safe_html, warn
-from objpub.adapters.link_mappers import RichTextMapper, may_link_into_site
 from objpub.adapters.link_targets import LinkResolver
 from objpub.adapters.links import LinkingManager
 from objpub.adapters.text_sources import HTML, as_html, read_text
@@ -13,7 +12,6 @@ from objpub.content.markdown import MARKDOWN, source_of, with_source
 from objpub.content.richtext import rewrite_links, urls_in
 from objpub.content.sanitizing import sanitize
 from objpub.costly import remembered
-from objpub.interfaces import ILinkMapper
 from objpub.runtime.visit import current_visit
 
 
@@ -45,8 +43,7 @@ class RichTextManager(LinkingManager):
         visit = current_visit()
         text = self.get(instance)
         visit.budget.hold_text(text)
-        has_our_mapper = type(visit.adapt(self.field, ILinkMapper)) is RichTextMapper
-        if has_our_mapper and type(text) is str and not may_link_into_site(visit, text):
+        if type(text) is str and self._needs_no_resolver(visit, text):
             return text
         return super().json_data(instance, default)
 

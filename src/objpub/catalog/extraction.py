@@ -76,7 +76,7 @@ class Extraction:
         self._content = content
         self._type = content.type_info
         self._data_manager = data_manager
-        self._followed: _Plan | None = None
+        self._applied_plan: _Plan | None = None
         self._values = plain_values(data_manager)
         if is_provisional(content):
             # The field itself holds what the original is to get.
@@ -103,7 +103,7 @@ class Extraction:
                 keys[index.name] = key
         return SimpleNamespace(
             path=self.parent,
-            _access=self._access_rule(),
+            _access=access_rule(self._content),
             _placements=tuple(self._content.placements.items()) or None,
             _links=links,
             **keys,
@@ -126,13 +126,13 @@ class Extraction:
         return row
 
     def _plan(self, definitions: Definitions) -> _Plan:
-        """Return the plan for the object's type, and take the values that it gives at once."""
+        """Return the plan for the object's type, after noting the values that need no reading."""
         key = (_Plan, self._type.name)
         plan: _Plan | None = definitions.memo.get(key)
         if plan is None or plan.content_type is not self._type:
             plan = definitions.memo[key] = _Plan(self._type, definitions)
-        if plan is not self._followed:
-            self._followed = plan
+        if plan is not self._applied_plan:
+            self._applied_plan = plan
             self._content._p_activate()
             stored = vars(self._content)
             self._values.update({name: stored.get(name) for name in plan.own_attributes})
@@ -186,11 +186,6 @@ class Extraction:
             value = getattr(self._content, name, None)
         self._values[name] = value
         return value
-
-    def _access_rule(self) -> Rule:
-        content = self._content
-        grants = [(who, role) for who, roles in content.local_roles.items() for role in roles]
-        return content.workflow_state or (), tuple(sorted(grants)), content.inherits_roles
 
     def _author(self) -> str:
         return next(iter(self._attribute("creators") or ()), "")
@@ -259,6 +254,12 @@ class Extraction:
                 yield block["plaintext"]
         if self._type.file_fields:
             yield from file_texts.texts_of(self._content, self.files())
+
+
+def access_rule(content: Content) -> Rule:
+    """Return an object's value for the access index: its state and its own sharing."""
+    grants = [(who, role) for who, roles in content.local_roles.items() for role in roles]
+    return content.workflow_state or (), tuple(sorted(grants)), content.inherits_roles
 
 
 def _came_from_the_database(error: Exception) -> bool:

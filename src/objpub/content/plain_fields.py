@@ -7,9 +7,11 @@ class PlainFieldReader:
     """A data manager that knows which of an object's fields are mere attributes."""
 
     def _plain_values(self) -> dict[str, Any]:
+        """Return the value of each field that is a mere attribute."""
         raise NotImplementedError
 
     def _peek(self, name: str) -> Any:
+        """Return what `get` does, without making a tracked copy of a default."""
         raise NotImplementedError
 
 

@@ -14,6 +14,9 @@ from typing import Any
 from pyramid.response import Response
 
 from objpub.catalog import kinds
+from objpub.catalog.brains import Brain
+from objpub.catalog.extraction import access_rule
+from objpub.catalog.indexes.access import Rule
 from objpub.content.objects import Content
 from objpub.errors import PreconditionFailed
 from objpub.publishing.file_responses import FileResponse
@@ -32,7 +35,7 @@ def tag(request: Request, docid: int, answer: Any) -> None:
     visit = request.visit
     content = visit.repository.objects[docid]
     is_loaded = content._p_changed is not None
-    state = _state_of(visit, content) if is_loaded else _indexed_state(visit, docid)
+    state = _loaded_state(visit, content) if is_loaded else _indexed_state(visit, docid)
     digest = _digest(json_bytes(answer, visit.budget.has_long_texts))
     request.answer_headers += (("ETag", f'"{docid}.{state}.{digest}"'),)
 
@@ -87,30 +90,29 @@ def _has_state(visit: Visit, docid: int, state: str) -> bool:
     if state == _indexed_state(visit, docid):
         return True
     # The two differ only where an add-on has its own index `modified`.
-    return state == _state_of(visit, visit.repository.objects[docid])
+    return state == _loaded_state(visit, visit.repository.objects[docid])
 
 
-def _state_of(visit: Visit, content: Content) -> str:
+def _loaded_state(visit: Visit, content: Content) -> str:
     """Return the state part of an ETag from an object, which loads no index."""
-    sharing: Any = False
-    if visit.security.user is not None and visit.security.can(SHARE, content):
-        grants = sorted((who, role) for who, roles in content.local_roles.items() for role in roles)
-        sharing = [tuple(grants), content.inherits_roles]
     modified = kinds.DATE.to_key(content.modified, UTC)
-    # The answer has needed the catalog's row, and has not needed the object's folders.
+    # The catalog's row is loaded for the answer anyway, and the object's folders are not.
     path = visit.catalog.brains.brain(content.docid).path
-    parts = modified, path, content.workflow_state or (), sharing
-    return _digest(repr(parts).encode())
+    return _state(visit, content, modified, path, access_rule(content))
 
 
 def _indexed_state(visit: Visit, docid: int) -> str:
-    """Return the same from the indexes, which loads no object."""
+    """Return the state part of an ETag from the indexes, which loads no object."""
     catalog = visit.catalog.indexes
     brain = visit.catalog.brains.brain(docid)
-    state, *sharing = catalog.access.value_of(docid)
-    sees_sharing = visit.security.user is not None and visit.security.can(SHARE, brain)
-    parts = catalog["modified"].value_of(docid), brain.path, state, sees_sharing and sharing
-    return _digest(repr(parts).encode())
+    modified = catalog["modified"].value_of(docid)
+    return _state(visit, brain, modified, brain.path, catalog.access.value_of(docid))
+
+
+def _state(visit: Visit, item: Content | Brain, modified: Any, path: str, rule: Rule) -> str:
+    workflow_state, *sharing = rule
+    sees_sharing = visit.security.user is not None and visit.security.can(SHARE, item)
+    return _digest(repr((modified, path, workflow_state, sees_sharing and sharing)).encode())
 
 
 def _digest(data: bytes) -> str:

@@ -39,11 +39,15 @@ class _Plan:
             and lookup(content_type.provides, IDataManager) is DataManager
             and not content_type.read_permissions
         )
+        # An object that has one of these attributes is left to its IInfo.
         self.unusual = {"__provides__", "imported_fields", *content_type.extra_fields}
         # Every field in its order, with what it has when it is not set.
         self.template: dict[str, Any] = dict.fromkeys(content_type.main_fields)
+        # The fields that are served as they are stored.
         self.attributes: set[str] = set()
+        # The fields of HTML, whose managers can be skipped while it has no link into the site.
         self.rich_texts: set[str] = set()
+        # The managers of the fields that have to be asked for their values.
         self.managers: dict[str, Any] = {}
         managers = visit.field_managers(content_type)
         for name, field in content_type.main_fields.items() if self.is_usable else ():

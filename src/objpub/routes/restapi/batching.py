@@ -1,14 +1,13 @@
 """Batches: one page of a sequence, with the links to the others."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
-from urllib.parse import quote_plus
 
 from objpub.adapters.batch import SECRET_PARAMETERS, Page
 from objpub.errors import Invalid
 from objpub.interfaces import IBatch
+from objpub.parsing.params import query_string
 from objpub.parsing.scalars import named, to_integer
 from objpub.publishing.jsonschema import INTEGER, TEXT, Schema, list_of, record
 from objpub.publishing.request import Request
@@ -18,10 +17,11 @@ DEFAULT_SIZE = 25
 BATCH_PARAMETERS = {"b_start": INTEGER | {"minimum": 0}, "b_size": INTEGER | {"minimum": -1}}
 _WHOLE = -1
 _NOT_CANONICAL = frozenset({"b_size", "b_start", "sort_limit", "sort_on", "sort_order"})
-_NEEDS_QUOTING = re.compile(r"[^A-Za-z0-9_.~-]").search
 
 
 class _Parameter(NamedTuple):
+    """One parameter of the request, ready to be repeated in a link."""
+
     name: str
     has_value: bool
     # As `key=value` in a URL.
@@ -78,7 +78,7 @@ class Batch:
     def _parameters(self) -> list[_Parameter]:
         """The request's parameters that links repeat."""
         return [
-            _Parameter(name, bool(value), f"{_quoted(key)}={_quoted(value)}")
+            _Parameter(name, bool(value), query_string([(key, value)]))
             for key, value in self._request.query.pairs
             if (name := key.partition(":")[0]) not in SECRET_PARAMETERS
         ]
@@ -89,10 +89,6 @@ class Batch:
 
     def _url(self, encoded: list[str]) -> str:
         return f"{self._path_url}?{'&'.join(encoded)}" if encoded else self._path_url
-
-
-def _quoted(text: str) -> str:
-    return quote_plus(text) if _NEEDS_QUOTING(text) else text
 
 
 def batch_schema(item: Schema) -> Schema:

@@ -42,13 +42,15 @@ class DirectLine:
         """Make several calls in one round trip. A longer answer than `most_bytes` is dropped."""
         if self._next_try <= time.monotonic() and self._lock.acquire(blocking=False):
             # It is put back only after a whole exchange, so no late answer meets another call.
-            session, self._session = self._session, None
+            session = self._session
+            self._session = None
             try:
                 session = session or _Session(self._connect())
                 session.register_once(self._storage_name)
                 session.send_calls(method, calls)
                 results = [session.next_result(most_bytes) for _ in calls]
-                session, self._session = None, session
+                self._session = session
+                session = None
                 return results
             except OSError:
                 self._next_try = time.monotonic() + _PAUSE_AFTER_FAILURE_SECONDS
