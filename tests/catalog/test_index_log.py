@@ -1,6 +1,6 @@
 """Writes store their index changes in a log, and no reader can tell."""
 
-from contextlib import closing
+from contextlib import closing, suppress
 
 import pytest
 from helpers import database, ids
@@ -9,8 +9,10 @@ from ZODB.utils import get_pickle_metadata
 from objpub import api
 from objpub.catalog.indexes import index_log
 from objpub.catalog.indexes.backlog import Backlog
+from objpub.catalog.indexes.text import TextIndex
+from objpub.errors import Unavailable
 from objpub.runtime.visit import current_visit, system_visit
-from objpub.services.site import checking
+from objpub.services.site import checking, reindexing
 
 
 def last_stored(site):
@@ -162,4 +164,81 @@ def test_a_value_that_cannot_be_stored_fails_its_own_write(objpub_start):
         portal["page"].rights = "\ud800"
     with site.transaction():
         current_visit().catalog.indexes.merge()
+    assert differences(site) == []
+
+
+def test_a_caught_error_cannot_commit_half_of_the_index_changes(site, page):
+    with pytest.raises(UnicodeError), site.transaction() as portal:
+        assert len(api.search(Title="heron")) == 1
+        portal["page"].title = "Stork"
+        with pytest.MonkeyPatch.context() as patch, suppress(UnicodeError):
+            patch.setattr(TextIndex, "set_values", lambda *_: "\ud800".encode())
+            api.search(Title="stork")
+    assert found_by_both_connections(site, q="heron") == ["page"]
+    assert differences(site) == []
+
+
+def test_a_child_of_a_folder_that_the_catalog_lacks_does_not_spoil_the_log(site, page):
+    site.admin.create("folder", id="lost")
+    with site.transaction() as portal:
+        current_visit().catalog.unindex(portal["lost"])
+    with pytest.raises(LookupError, match="not in the catalog"), site.transaction() as portal:
+        api.create_object(portal["lost"], "Document", id="child")
+    assert found_by_both_connections(site, q="heron") == ["page"]
+
+
+def test_a_process_with_another_kind_of_index_does_not_spoil_the_log(objpub_start):
+    zcml = '<objpub:index name="rank" attribute="title" kind="{}" />'
+    models = objpub_start(zcml.format("string")).wsgi.registry.objpub.models
+    site = objpub_start(zcml.format("number"))
+    site.admin.create("document", id="page", title="7")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(site.wsgi.registry.objpub.models, "of", models.of)
+        with pytest.raises(Unavailable, match="rank"), site.transaction() as portal:
+            api.create_object(portal, "Document", id="other", title="8")
+    assert ids(site.admin, sort_on="rank") == ["page"]
+
+
+def test_a_held_record_that_the_storage_invalidates_is_filled_from_the_log(site, page):
+    with system_visit(site.wsgi.registry.objpub) as visit:
+        indexes = visit.catalog.indexes
+        visit.transaction.commit(indexes.merge)
+        site.admin.create("document", id="other", title="Heron")
+        visit.connection.sync()
+        assert len(indexes.everything()) == 3
+        assert len(indexes["portal_type"].applyAny(["Document"])) == 2
+        # RelStorage may report a change twice, when the polls of two threads overlap.
+        view = visit.connection._normal_storage
+        view._invalidations.add(visit.connection.backlog.held[-1]._p_oid)
+        visit.transaction.commit(indexes.merge)
+    assert found_by_both_connections(site, portal_type="Document", sort_on="id") == [
+        "other",
+        "page",
+    ]
+
+
+def test_the_log_of_a_new_catalog_is_not_applied_to_the_one_that_it_replaced(site, page):
+    """A move could close a ring of folders there, which the path index would follow forever."""
+    app = site.wsgi.registry.objpub
+    with system_visit(app) as waiting, system_visit(app) as other:
+        replaced = waiting.catalog.indexes.paths
+        other.transaction.commit(lambda: reindexing.reindex_all(other, lambda *_: lambda: None))
+        # The first write to a new catalog is merged.
+        site.admin.create("document", id="first")
+        site.admin.create("document", id="other")
+        with waiting.transaction.writing():
+            docid = waiting.site["other"].docid
+            assert replaced.value_of(docid) is None
+            assert docid in waiting.catalog.indexes.everything()
+
+
+def test_a_direct_change_after_a_rollback_stores_nothing_that_was_taken_back(site, page):
+    with site.transaction() as portal:
+        visit = current_visit()
+        titles = visit.catalog.indexes["Title"]
+        savepoint = visit.transaction.manager.savepoint()
+        portal["page"].title = "Stork"
+        visit.catalog.flush()
+        savepoint.rollback()
+        titles.unindex_doc(999)
     assert differences(site) == []

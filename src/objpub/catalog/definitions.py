@@ -107,10 +107,30 @@ class Definitions:
         """A cache for whatever is derived from the definitions, and so lasts as long."""
         return {}
 
+    def of_another_kind(self, stored: Mapping[tuple[str, str], Any]) -> set[str]:
+        """Name the indexes that a catalog's signatures show to hold another kind of keys."""
+        if self._index_signatures.items() <= stored.items():
+            return set()
+        return {
+            key[1]
+            for key, signature in self._index_signatures.items()
+            if key in stored and _kind_in(stored[key]) != _kind_in(signature)
+        }
+
+    @cached_property
+    def _index_signatures(self) -> dict[tuple[str, str], tuple[str, ...]]:
+        return {("index", name): each.signature for name, each in self.indexes.items()}
+
     @property
     def plain_columns(self) -> list[str]:
         """The names of the columns that every brain has, which leaves out the details."""
         return [name for name, column in self.columns.items() if not column.is_detail]
+
+
+def _kind_in(signature: tuple[str, ...]) -> tuple[str, str]:
+    """Return an index's kind, without its version, and its factory."""
+    *_, kind, factory = signature
+    return kind.partition(" ")[0], factory
 
 
 def _dotted_name(function: Any) -> str:

@@ -16,6 +16,7 @@ from objpub.catalog.indexes import access
 from objpub.catalog.indexes.catalog import Catalog
 from objpub.catalog.indexes.changes import CatalogWriter
 from objpub.catalog.indexes.docsets import copied
+from objpub.catalog.indexes.index_log import IndexChange
 from objpub.catalog.indexes.rows import encoded_row
 from objpub.catalog.journal import Journal
 from objpub.catalog.planner import Planner
@@ -23,6 +24,7 @@ from objpub.content import file_texts
 from objpub.content.files import StoredFile
 from objpub.content.objects import Content
 from objpub.content.tree import depth_of
+from objpub.errors import Unavailable
 from objpub.interfaces import IDataManager
 from objpub.runtime.link_fields import indexed_links
 from objpub.runtime.read_cache import shared_by_reads
@@ -138,9 +140,10 @@ class CatalogView:
             return
         changed = sorted(filter(self._is_in_tree, self._queue.values()), key=depth_of)
         self._forget()
+        redefined = self.definitions.of_another_kind(self._visit.repository.catalog.signatures)
         with self._changing() as writer:
             for content in changed:
-                self._index(content, writer)
+                self._index(content, writer, redefined)
         self._brains = None
         self._listable = None
 
@@ -167,7 +170,8 @@ class CatalogView:
         if repository.catalog.is_merge_due():
             self._visit.transaction.wake_tasks()
 
-    def _index(self, content: Content, writer: CatalogWriter) -> None:
+    def _index(self, content: Content, writer: CatalogWriter, redefined: set[str]) -> None:
+        """Index one object. It must bring no value to an index that is now of another kind."""
         visit = self._visit
         indexes = visit.repository.catalog
         content._track_containers()
@@ -178,11 +182,13 @@ class CatalogView:
         values = found.index_values(self.definitions, visit.app.settings.timezone, links)
         row = encoded_row(found.parent, found.row(self.definitions))
         docid = content.docid
-        if indexes.has(docid):
-            change = writer.difference(docid, values, row)
+        is_known = indexes.has(docid)
+        change = (writer.difference if is_known else writer.addition)(docid, values, row)
+        if redefined and change:
+            _refuse_values_for(redefined, change)
+        if is_known:
             self.journal.updating(indexes, docid, change)
         else:
-            change = writer.addition(docid, values, row)
             self.journal.adding(docid)
         writer.index(docid, values, change)
 
@@ -215,6 +221,16 @@ class CatalogView:
         self._queue.clear()
         self._brains = None
         self._listable = None
+
+
+def _refuse_values_for(redefined: set[str], change: IndexChange) -> None:
+    """Keep keys out of the log that their index could not compare with those that it has."""
+    for name in redefined:
+        if change.values.get(name) is not None:
+            raise Unavailable(
+                f"Another process has changed the kind of the index {name}. This one must be "
+                "restarted with the same configuration."
+            )
 
 
 @shared_by_reads

@@ -8,9 +8,8 @@ merge stores them all and empties the log, so each record is written once for ma
 
 from collections import defaultdict
 from collections.abc import Iterable
-from contextlib import suppress
 from itertools import chain, groupby
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 from typing import TYPE_CHECKING, Any
 
 from objpub.catalog.indexes import index_log
@@ -24,6 +23,7 @@ if TYPE_CHECKING:
 # brought up to date together, under the first name.
 TREE = "path"
 ACCESS = "_access"
+_IS_CHANGED = attrgetter("_p_changed")
 
 
 class Backlog:
@@ -42,13 +42,17 @@ class Backlog:
         self.rows: dict[int, bytes | None] = {}
         # The logged values of each document, by the names of their indexes.
         self.values: dict[int, dict[str, Any]] = {}
+        # What stopped this transaction's own changes halfway. It must then not commit.
+        self.failure: BaseException | None = None
         self._catalog: Catalog | None = None
         self._head = LogHead()
         self._stamp = b""
         # While they are kept here, other connections share them and unpack no copies.
         self._entries: list[Entry] = []
+        # What the indexes still lack: values by index and docid, and changes of place in order.
         self._unapplied: defaultdict[str, dict[int, Any]] = defaultdict(dict)
         self._unapplied_places: list[IndexChange] = []
+        # This transaction's changes between `add` and `save`.
         self._unlogged: list[IndexChange] = []
         # The indexes that have been handed out. A caller may keep one, so it stays up to date.
         self._in_use: set[str] = set()
@@ -119,32 +123,41 @@ class Backlog:
         index_log.clear(self._head)
         rows = dict(self.rows)
         self._forget()
-        catalog.finish_merge(rows)
+        try:
+            catalog.finish_merge(rows)
+        except BaseException as error:
+            self.failure = error
+            raise
 
-    def let_go_later(self, page: Packed | None) -> None:
+    def release_later(self, page: Packed | None) -> None:
         """Take a page that only this write needs out of the cache, once the transaction ends."""
         if page is not None:
             self._spent_pages.append(page)
 
-    def covers(self, index: Any) -> bool:
-        """Tell whether an index is one of those that the log is for."""
-        return self._catalog is not None and self._catalog.data.get(index.discriminator) is index
+    def catalog_with(self, index: Any) -> "Catalog | None":
+        """Return the catalog that the log is for, if this is one of its indexes."""
+        catalog = self._catalog
+        is_there = catalog is not None and catalog.data.get(index.discriminator) is index
+        return catalog if is_there else None
+
+    @property
+    def has_indexes_in_use(self) -> bool:
+        return bool(self._in_use)
 
     def connection_opens(self) -> None:
+        """Stop keeping indexes up to date, as those who asked for them are gone."""
         self._in_use.clear()
 
-    def transaction_begins(self) -> None:
-        """Catch up with the connection's new snapshot, as far as indexes are in use."""
+    def transaction_begins(self, *, has_invalidations: bool) -> None:
+        """Drop what the last transaction left unfinished, and what the storage has invalidated."""
         self._has_merged = False
+        self.failure = None
         while self._spent_pages:
             self._spent_pages.pop()._p_deactivate()
-        # A storage that has lost track of what changed turns the whole cache into ghosts.
-        if self._unlogged or (self.held and not self.held[0]._p_changed):
+        # Even without a merge, a held record can turn into a ghost. ZEO invalidates everything
+        # when it has lost track, and RelStorage repeats changes when two threads' polls overlap.
+        if self._unlogged or (has_invalidations and not all(map(_IS_CHANGED, self.held))):
             self._start_again()
-        if self._in_use and self._catalog is not None:
-            # This also runs after a commit. The next use of the catalog meets the error again.
-            with suppress(Exception):
-                self.follow(self._catalog, self._head)
 
     def catalog_is_replaced(self, head: LogHead) -> None:
         """Drop the log and all that was made from it."""
@@ -154,6 +167,7 @@ class Backlog:
         self._catalog = None
 
     def _note(self, change: IndexChange) -> None:
+        """Make a change's row and values readable, and queue it for the indexes."""
         docid, row, place, values = change
         self.rows[docid] = row
         if place:
@@ -168,6 +182,7 @@ class Backlog:
             self._apply(name)
 
     def _apply(self, name: str) -> None:
+        """Give an index what it lacks. The changed records are held, unless they will be stored."""
         if not (self._unapplied_places if name == TREE else name in self._unapplied):
             return
         assert self._catalog is not None
@@ -179,8 +194,10 @@ class Backlog:
                 self._unapplied_places = []
             else:
                 indexes[name].set_values(self._unapplied.pop(name))
-        except BaseException:
-            # The index is half changed.
+        except BaseException as error:
+            # The index is half changed. What is in the log can be applied again, but no more.
+            if self._unlogged or self._has_merged:
+                self.failure = error
             self._start_again()
             raise
         finally:

@@ -74,8 +74,8 @@ class Index(Persistent):
     def _merge_the_log(self) -> None:
         """Prepare for a change that goes round the log, and must find no record held back."""
         backlog = getattr(self._p_jar, "backlog", None)
-        if backlog and backlog.covers(self):
-            backlog.merge()
+        if backlog and (catalog := backlog.catalog_with(self)) is not None:
+            catalog.merge()
 
 
 def differing_values(

@@ -127,6 +127,10 @@ class Catalog(repoze.catalog.catalog.Catalog):
         assert backlog is not None
         return backlog
 
+    def catch_up(self) -> None:
+        """Apply the log's new entries to the indexes that have been handed out."""
+        self._backlog()
+
     def is_merge_due(self) -> bool:
         head = self.log_head
         return head is not None and index_log.weight_of(head) >= Backlog.merge_due
@@ -150,6 +154,7 @@ class Catalog(repoze.catalog.catalog.Catalog):
                 index.merge_segments()
 
     def _backlog(self) -> Backlog | None:
+        """Return the connection's backlog, in step with the log, or None if there is no log."""
         head = self.log_head
         if head is None:
             return None

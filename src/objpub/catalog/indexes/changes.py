@@ -12,7 +12,7 @@ from objpub.catalog.indexes.index_log import IndexChange, LogHead
 from objpub.catalog.indexes.keyword import KeywordIndex
 from objpub.catalog.indexes.links import LinkIndex
 from objpub.catalog.indexes.ordered import OrderedIndex
-from objpub.catalog.indexes.path import PathIndex
+from objpub.catalog.indexes.path import NO_PARENT, PathIndex
 from objpub.catalog.indexes.placements import PlacementIndex
 from objpub.catalog.indexes.text import TextIndex
 from objpub.catalog.indexes.uids import UidIndex
@@ -40,8 +40,15 @@ class CatalogWriter:
         `values` has an attribute for each index in which it has a value.
         """
         given = vars(values)
+        parent = given[TREE]
+        # The log would take it, and then fail each reader who applies it.
+        if parent != NO_PARENT and not self._catalog.has(parent):
+            raise LookupError(
+                f"The object {docid} cannot be indexed, because its folder {parent} is not in the "
+                "catalog. If that folder is in the site, run `objpub reindex`."
+            )
         own = {name: given[name] for name in self._logged if given.get(name) is not None}
-        return IndexChange(docid, row, (given[TREE], given[ACCESS]), own)
+        return IndexChange(docid, row, (parent, given[ACCESS]), own)
 
     def difference(self, docid: int, values: Any, row: bytes) -> IndexChange | None:
         """Return the change to a document that is in the catalog, or None if it is up to date."""
@@ -51,7 +58,7 @@ class CatalogWriter:
         unlogged = {name: each for name, each in self._logged.items() if name not in logged}
         changed = differing_values(unlogged, docid, given)
         changed |= {name: given.get(name) for name, old in logged.items() if given.get(name) != old}
-        self._backlog.let_go_later(catalog.index_keys.page_of(docid))
+        self._backlog.release_later(catalog.index_keys.page_of(docid))
         place = (given[TREE], given[ACCESS])
         if place != (catalog.paths.value_of(docid), catalog.access.value_of(docid)):
             return IndexChange(docid, row, place, changed)

@@ -1,6 +1,6 @@
 """Opening the database."""
 
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -50,8 +50,21 @@ class Connection(CommittingConnection):
             raise
 
     def newTransaction(self, transaction: Any, sync: bool = True) -> None:
+        loaded = self._cache.cache_non_ghost_count
         super().newTransaction(transaction, sync)
-        self.backlog.transaction_begins()
+        has_invalidations = self._cache.cache_non_ghost_count < loaded
+        self.backlog.transaction_begins(has_invalidations=has_invalidations)
+        if self.backlog.has_indexes_in_use:
+            # This also runs after a commit. The next use of the catalog meets the error again.
+            with suppress(Exception):
+                # The catalog is looked up anew, as a reindexing may have replaced it.
+                self.root()[REPOSITORY_KEY].catalog.catch_up()
+
+    def commit(self, transaction: Any) -> None:
+        # An integrator's code may have caught the error.
+        if self.backlog.failure:
+            raise self.backlog.failure
+        super().commit(transaction)
 
     def register(self, changed: Any) -> None:
         if self.backlog.is_holding:
