@@ -13,15 +13,17 @@ from collections import deque
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from objpub.cli import http_limits
 from objpub.cli.balance import Share
 from objpub.cli.entrance import Entrance
+from objpub.cli.held_answers import HeldAnswers
 from objpub.cli.leadership import PATIENCE_SECONDS, Leadership
 from objpub.cli.waitress_parts import ArrivingRequest, Channel, Listeners
 from objpub.publishing.availability import HEALTH, READY
-from objpub.runtime.threads import before_blocking
+from objpub.runtime.threads import Unsynced, before_blocking, this_thread
 
 log = logging.getLogger(__name__)
 
@@ -82,6 +84,7 @@ class HttpServer:
         self._over_limit = 0
         self._woken: deque[Channel] = deque()
         self._served: deque[tuple[Channel, _Lane]] = deque()
+        self._held = HeldAnswers()
         self._alarm, self._bell = socket.socketpair()
         self._bell.setblocking(False)
         self._selector = selectors.DefaultSelector()
@@ -124,8 +127,12 @@ class HttpServer:
         self._catch_up()
         lane = self._open_lane()
         if lane is None or time.monotonic() >= self._next_poll:
-            self._poll(may_wait=lane is None)
+            self._poll(may_wait=lane is None and not self._held.need_a_sync)
             lane = self._open_lane()
+        if self._held.need_a_sync and (lane is None or self._held.are_overdue):
+            if not self._leadership.run(self._held.begin_sync()):
+                self._ring()
+            return
         if lane is None:
             return
         if lane is self._lanes[0]:
@@ -133,10 +140,23 @@ class HttpServer:
             self._lanes.reverse()
         channel = lane.waiting.popleft()
         lane.running += 1
-        is_leading = self._leadership.run(channel.service)
+        is_leading = self._leadership.run(partial(self._serve, channel))
         self._served.append((channel, lane))
         if not is_leading:
             self._ring()
+
+    def _serve(self, channel: Channel) -> None:
+        this_thread.hold_answer = partial(self._hold_answer, channel)
+        channel.service()
+
+    def _hold_answer(self, channel: Channel, unsynced: Unsynced) -> bool:
+        """Let a request's answer wait for its sync, if another request can run meanwhile."""
+        if channel.is_receiving or self._held.are_overdue:
+            return False
+        if not self._leadership.if_leading(self._has_other_work):
+            return False
+        channel.unsynced = unsynced
+        return True
 
     def _open_lane(self) -> _Lane | None:
         for lane in self._lanes:
@@ -149,10 +169,18 @@ class HttpServer:
         while self._served:
             channel, lane = self._served.popleft()
             lane.running -= 1
-            channel.is_running = False
-            self._attend(channel)
+            if channel.unsynced:
+                self._held.add(channel)
+            else:
+                self._finish(channel)
+        for channel in self._held.release_settled() if self._held else ():
+            self._finish(channel)
         while self._woken:
             self._attend(self._woken.popleft())
+
+    def _finish(self, channel: Channel) -> None:
+        channel.is_running = False
+        self._attend(channel)
 
     def _poll(self, *, may_wait: bool) -> None:
         timeout = _POLL_SECONDS if may_wait else 0

@@ -26,7 +26,8 @@ class _Member:
     def __init__(self, work: Callable[["_Member"], None]) -> None:
         self.call = threading.Lock()
         self.call.acquire()
-        threading.Thread(target=work, args=[self], name="objpub-http", daemon=True).start()
+        self.thread = threading.Thread(target=work, args=[self], name="objpub-http", daemon=True)
+        self.thread.start()
 
 
 class Leadership:
@@ -76,6 +77,12 @@ class Leadership:
                 self.is_busy = False
                 return True
         return False
+
+    def if_leading(self, question: Callable[[], bool]) -> bool:
+        """Ask about the loop's state from within a job. A thread that was relieved gets False."""
+        with self._lock:
+            leader = self._leader
+            return leader is not None and leader.thread is threading.current_thread() and question()
 
     def supervise(self, seconds: float) -> None:
         """Watch for this long, and relieve any leader whose job outlasts the patience.

@@ -20,7 +20,7 @@ from urllib.parse import unquote
 from waitress import create_server
 from waitress.adjustments import Adjustments
 from waitress.buffers import OverflowableBuffer, ReadOnlyFileBasedBuffer
-from waitress.channel import HTTPChannel
+from waitress.channel import ClientDisconnected, HTTPChannel
 from waitress.parser import HTTPRequestParser
 from waitress.receiver import FixedStreamReceiver
 from waitress.server import BaseWSGIServer
@@ -28,7 +28,7 @@ from waitress.task import ThreadedTaskDispatcher, WSGITask
 from waitress.utilities import build_http_date
 
 from objpub.cli import http_limits
-from objpub.errors import ObjpubError
+from objpub.errors import ObjpubError, Unavailable
 from objpub.publishing.refusals import REFUSAL_KEY
 from objpub.runtime.storage.faults import known_fault
 from objpub.settings import MEBIBYTE, readers
@@ -281,6 +281,9 @@ class Channel(HTTPChannel):
         self.sendbuf_len: int = min(self.sendbuf_len, _BYTES_PER_PASS // 4)
         self.is_running = False
         self.was_refused = False
+        # The commit for whose sync the running request's answer must wait.
+        self.unsynced: Any = None
+        self._held_part = b""
         self._wake = wake
         self._allowance = _BYTES_PER_PASS
 
@@ -361,6 +364,18 @@ class Channel(HTTPChannel):
             elif is_client_slow:
                 self._move_to_disk()
 
+    def release_answer(self) -> None:
+        """Wait for the commit's sync, and send what was held. If it fails, send nothing."""
+        unsynced = self.unsynced
+        part = self._held_part
+        self.unsynced = None
+        self._held_part = b""
+        try:
+            unsynced.wait()
+            self.write_soon(part)
+        except (Unavailable, ClientDisconnected):
+            self.connected = False
+
     def disconnect(self) -> None:
         super().handle_close()
         if not self.is_running:
@@ -368,6 +383,10 @@ class Channel(HTTPChannel):
                 each.close()
 
     # What follows overrides waitress.
+
+    def readable(self) -> bool:
+        # waitress answers `Expect: 100-continue` as it reads, which would overtake a held answer.
+        return not self.unsynced and super().readable()
 
     def service(self) -> None:
         if refusal := self.requests[0].refusal:
@@ -383,6 +402,12 @@ class Channel(HTTPChannel):
             self.handle_close()
 
     def write_soon(self, data: Any) -> int:
+        if self.unsynced:
+            # Only an answer that comes in one part can wait without its thread.
+            if isinstance(data, bytes) and not self._held_part:
+                self._held_part = data
+                return len(data)
+            self.release_answer()
         with self.outbuf_lock:
             # Only an application that streams in many parts gets here with a full buffer.
             while self.connected and self.total_outbufs_len > self.adj.outbuf_high_watermark:

@@ -174,7 +174,7 @@ def _serve(
     read_ahead(request)
     # The answer is made before the commit, so a write that cannot be answered is not kept.
     write = partial(_answer, request, provider, handler)
-    return visit.transaction.commit(conditional.guarded_write(request, write))
+    return visit.transaction.commit_last(conditional.guarded_write(request, write))
 
 
 def _answer(request: Request, provider: Any, handler: Callable[[], Any]) -> Response:
@@ -191,5 +191,11 @@ def _answer(request: Request, provider: Any, handler: Callable[[], Any]) -> Resp
     headers = response.headerlist
     if PRIVATE_HEADER not in headers:
         response.headers.setdefault("Cache-Control", PRIVATE)
-    headers += request.answer_headers
+    # A provider's own ETag wins.
+    added: tuple[tuple[str, str], ...] = request.answer_headers
+    headers += [each for each in added if not _repeats_etag(each, response)]
     return response
+
+
+def _repeats_etag(header: tuple[str, str], response: Response) -> bool:
+    return header[0] == "ETag" and any(name.lower() == "etag" for name, _ in response.headerlist)

@@ -4,6 +4,7 @@ import threading
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
+from typing import NamedTuple
 
 from objpub.errors import Unavailable
 
@@ -11,11 +12,22 @@ MOST_SLOW_READS = 8
 _LONGEST_WAIT_SECONDS = 30
 
 
+class Unsynced(NamedTuple):
+    """A commit that is in the database file, and may not be told of until it is on the disk."""
+
+    # Whether its sync has succeeded or failed.
+    has_ended: Callable[[], bool]
+    # Returns once it is synced, or raises Unavailable.
+    wait: Callable[[], None]
+
+
 class _ThisThread(threading.local):
+    # A server sets this in a thread that must hand over its duties to wait.
     on_blocking: Callable[[], object] | None = None
+    # A server sets this if it can hold a request's answer until a sync. It returns whether it will.
+    hold_answer: Callable[[Unsynced], bool] | None = None
 
 
-# A server sets `this_thread.on_blocking` in a thread that must hand over its duties to wait.
 this_thread = _ThisThread()
 
 

@@ -63,6 +63,9 @@ class Transaction:
             ask_for_news(visit.app.database.storage)
         self.connection = visit.app.connections.lend(_Manager)
         self.manager: _Manager = self.connection.transaction_manager
+        if visit.is_system:
+            # The connection's last write may be waiting for its sync, and a task acts at once.
+            self.connection.wait_for_seen()
 
     @property
     def read_cache(self) -> ReadCache | None:
@@ -79,10 +82,20 @@ class Transaction:
             return work()
         return Write(self._visit, work).run()
 
+    def commit_last(self, work: Callable[[], T]) -> T:
+        """Commit as the last thing that a request does. Its answer alone then awaits the sync."""
+        self.connection.may_leave_wait = not self.is_writing
+        try:
+            return self.commit(work)
+        finally:
+            self.connection.may_leave_wait = False
+
     def commit_separately(self, work: Callable[[Shelves], object]) -> None:
         """Change the shelves in a transaction of its own, which stays even if this one fails."""
 
         def attempt() -> None:
+            # It would conflict with a commit that it cannot see yet.
+            self.connection.wait_for_all()
             with self._visit.app.database.transaction() as connection:
                 work(connection.root()[REPOSITORY_KEY].shelves)
 
@@ -158,6 +171,8 @@ class Transaction:
         if self._is_closed:
             return
         self._is_closed = True
+        # A write has seen to its own wait, and a task waited at its start.
+        must_wait = self._only_reads
         # A closed visit lives on until a collection, and must not keep an old cache alive.
         self._only_reads = False
         self._read_cache = None
@@ -170,7 +185,12 @@ class Transaction:
                 raise
         # The next visit may get it together with the connection.
         del self.manager
-        self._visit.app.connections.take_back(self.connection)
+        try:
+            if must_wait:
+                # It may have read what an earlier visit committed through this connection.
+                self.connection.wait_for_seen()
+        finally:
+            self._visit.app.connections.take_back(self.connection)
 
     def _drop_write(self) -> None:
         try:

@@ -9,6 +9,7 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
+from transaction import Transaction
 from ZEO.ClientStorage import BlobCacheLayout, ClientStorage
 from ZODB.Connection import Connection
 from ZODB.FileStorage import FileStorage
@@ -95,6 +96,13 @@ def test_a_connection_reads_and_commits_as_committing_py_expects():
     assert has_in_order(view._invalidate, "self._ltid = tid", "self._invalidations.update(oids)")
     assert has_in_order(view.poll_invalidations, "self._start = ", "max(ltid, self._ltid)")
     assert has_in_order(MVCCAdapter._invalidate_finish, "instance._invalidate(tid, oids)")
+    assert has_in_order(
+        view.tpc_finish,
+        "modified = self._modified",
+        "self._base._invalidate_finish(tid, modified, self)",
+        "self._storage.tpc_finish(transaction, invalidate_finish)",
+    )
+    assert has_in_order(Transaction.join, "self._resources.append(resource)")
     assert attributes(Connection._commit) == {
         *("before", "_import", "_importDuringCommit", "_added_during_commit", "_added"),
         *("_registered_objects", "_creating", "_store_objects"),

@@ -9,6 +9,7 @@ import pickle
 import threading
 from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta, timezone
+from functools import partial
 from typing import Any
 
 import ZODB.Connection
@@ -17,6 +18,7 @@ from ZODB.serialize import ObjectWriter
 from ZODB.utils import z64
 
 from objpub.runtime.storage.sync_queue import SyncQueue
+from objpub.runtime.threads import Unsynced, this_thread
 
 _PICKLE_PROTOCOL = 3
 # No value of these types is persistent. A persistent class has a metaclass other than `type`.
@@ -31,6 +33,8 @@ class CommittingConnection(ZODB.Connection.Connection):
 
     # Called when its commit has its place in the embedded file, and only the sync is left.
     before_sync: Callable[[], None] | None = None
+    # Whether its commit may leave the wait for the sync to the server, which then holds the answer.
+    may_leave_wait = False
     # Whether its write has come to the phase in which the storage may keep it.
     may_have_committed = False
 
@@ -64,8 +68,27 @@ class CommittingConnection(ZODB.Connection.Connection):
 
     def tpc_finish(self, transaction: Any) -> None:
         self.may_have_committed = True
-        transaction.data(self).before_sync = self.before_sync
+        transaction.data(self).before_sync = partial(self._before_sync, transaction)
         super().tpc_finish(transaction)
+
+    def _before_sync(self, transaction: Any, tid: bytes) -> bool:
+        """Tell the write that only the sync is left. Return whether the server waits for that."""
+        if self.before_sync:
+            self.before_sync()
+        syncs = self.syncs
+        hold_answer = this_thread.hold_answer
+        if not (self.may_leave_wait and syncs and hold_answer) or _has_followers(transaction):
+            return False
+        if not hold_answer(Unsynced(partial(syncs.has_ended, tid), partial(syncs.wait_for, tid))):
+            return False
+        for commit in syncs.unsynced():
+            if commit.tid <= tid:
+                # Its own objects are up to date.
+                self._normal_storage._invalidate(
+                    commit.tid, commit.oids if commit.tid < tid else ()
+                )
+        self._newest_seen = tid
+        return True
 
     def _commit(self, transaction: Any) -> None:
         """Store the changed objects as ZODB does, but with one pickler for all of them."""
@@ -114,6 +137,11 @@ class _Writer(ObjectWriter):
         self._p = None
 
 
+def _has_followers(transaction: Any) -> bool:
+    """Tell whether anything else acts on a commit at once, and must be able to rely on it."""
+    return len(transaction._resources) > 1 or any(transaction.getAfterCommitHooks())
+
+
 def _announce_only_once(view: Any) -> None:
     """Make a connection's view of the storage ignore a commit that it has been told of early.
 
@@ -127,4 +155,16 @@ def _announce_only_once(view: Any) -> None:
             if tid > view._ltid:
                 invalidate(tid, oids)
 
+    def tpc_finish(transaction: Any) -> bytes:
+        modified = view._modified
+        view._modified = None
+
+        def announce(tid: bytes) -> None:
+            view._base._invalidate_finish(tid, modified, view)
+            # ZODB would set the view back to this commit, though it may have made others since.
+            invalidate_once(tid, ())
+
+        return view._storage.tpc_finish(transaction, announce)
+
     view._invalidate = invalidate_once
+    view.tpc_finish = tpc_finish

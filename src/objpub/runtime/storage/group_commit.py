@@ -29,8 +29,8 @@ _MOST_BYTES_IN_MEMORY = MEBIBYTE
 class GroupCommitStorage(FileStorage):
     """A FileStorage whose commits wait for the disk outside its locks, and share their syncs.
 
-    `tpc_finish` still returns only after the sync. Until then, `lastTransaction` leaves the commit
-    out and no connection is told of it, so a snapshot has it only if it asks `syncs` for it.
+    Until its sync, `lastTransaction` leaves a commit out and no connection is told of it, so a
+    snapshot has it only if it asks `syncs` for it.
     """
 
     def __init__(self, path: str, **options: Any) -> None:
@@ -89,7 +89,7 @@ class GroupCommitStorage(FileStorage):
         return self._resolved
 
     def tpc_finish(self, transaction: Any, f: Callable[[bytes], object] | None = None) -> bytes:
-        """Commit, call the transaction's `before_sync` if it has one, and wait for the disk."""
+        """Commit, and wait for the disk unless the transaction's `before_sync` takes that on."""
         with self._lock:
             if transaction is not self._transaction:
                 raise StorageTransactionError("tpc_finish called with wrong transaction")
@@ -110,9 +110,9 @@ class GroupCommitStorage(FileStorage):
                 self._transaction: Any = None
                 self._clear_temp()
                 self._commit_lock.release()
-        if before_sync := getattr(transaction, "before_sync", None):
-            before_sync()
-        self.syncs.wait_for(tid)
+        before_sync = getattr(transaction, "before_sync", None)
+        if not (before_sync and before_sync(tid)):
+            self.syncs.wait_for(tid)
         return tid
 
     def close(self) -> None:

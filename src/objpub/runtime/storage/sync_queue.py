@@ -80,6 +80,10 @@ class SyncQueue:
                 self._is_syncing = False
                 self._sync_ended.notify_all()
 
+    def has_ended(self, tid: bytes) -> bool:
+        """Tell whether `wait_for` would return or raise at once."""
+        return self.has_failed or self._is_synced(tid)
+
     def _is_synced(self, tid: bytes) -> bool:
         return not self._commits or tid <= self.last_synced
 

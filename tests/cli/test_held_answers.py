@@ -1,0 +1,127 @@
+"""Writes that arrive together run on one thread, and no answer overtakes their sync."""
+
+import base64
+import errno
+import http.client
+import json
+import select
+import threading
+from contextlib import ExitStack, closing
+
+import pytest
+from helpers import database, ids
+from servers import eventually
+
+from objpub.cli import held_answers, http_server, leadership
+
+pytestmark = [pytest.mark.timeout(60), pytest.mark.filterwarnings("ignore:send_bytes")]
+
+API = "/Plone/@@API/plone/api/1.0"
+
+
+class Served:
+    """A site on a real server, whose requests queue up until `start` and whose syncs are held."""
+
+    def __init__(self, site, stack):
+        site.admin.get("users/current")
+        self.site = site
+        self.stack = stack
+        self.threads = []
+        self.may_start, self.may_sync, self.stop = (threading.Event() for _ in range(3))
+        self.syncs = database(site).storage.syncs
+        self.started_syncs = 0
+        self.error = None
+        self._sync, self.syncs._sync = self.syncs._sync, self.held_sync
+        self.server = http_server.HttpServer(self, {"listen": "127.0.0.1:0", "threads": 4}, 10**7)
+        thread = threading.Thread(target=self.server.run, args=[self.stop.is_set])
+        thread.start()
+        stack.callback(thread.join)
+        for event in (self.stop, self.may_start, self.may_sync):
+            stack.callback(event.set)
+
+    def __call__(self, environ, start_response):
+        assert self.may_start.wait(30)
+        self.threads.append(threading.get_ident())
+        return self.site.wsgi(environ, start_response)
+
+    def held_sync(self):
+        self.started_syncs += 1
+        assert self.may_sync.wait(30)
+        if self.error:
+            raise self.error
+        self._sync()
+
+    def send(self, *requests):
+        """Queue the requests in their order, behind a first one that keeps the loop busy."""
+        clients = [self.connect() for _ in requests]
+        eventually(lambda: len(self.server._channels) == len(clients))
+        token = base64.b64encode(f"admin:{self.site.admin.password}".encode()).decode()
+        headers = {"Authorization": f"Basic {token}", "Content-Type": "application/json"}
+        for client, (path, record) in zip(clients, requests, strict=True):
+            body = None if record is None else json.dumps(record)
+            client.request("POST" if body else "GET", f"{API}/{path}", body, headers)
+            eventually(lambda: self.server._leadership.is_busy)
+        self.may_start.set()
+        return clients
+
+    def connect(self):
+        client = http.client.HTTPConnection(*self.server.addresses[0], timeout=20)
+        client.connect()
+        return self.stack.enter_context(closing(client))
+
+
+@pytest.fixture
+def served(site, monkeypatch):
+    # Only the test decides when a thread is relieved or a sync is due.
+    monkeypatch.setattr(leadership, "PATIENCE_SECONDS", 0.5)
+    monkeypatch.setattr(leadership, "_is_overdue", lambda started: False)
+    monkeypatch.setattr(held_answers, "_LONGEST_HOLD_SECONDS", 30)
+    with ExitStack() as stack:
+        yield Served(site, stack)
+
+
+def folder(name, parent="/Plone"):
+    return "folder/create", {"parent_path": parent, "id": name}
+
+
+def have_an_answer(clients):
+    return select.select([each.sock for each in clients], [], [], 0.2)[0]
+
+
+@pytest.mark.parametrize(
+    ("last", "status", "told"),
+    [
+        (folder("c", "/Plone/a/b"), 200, "/Plone/a/b/c"),
+        (("folder", None), 200, "/Plone/a/b"),
+        (("folder/create", {"parent_path": "/Plone/a/b", "effective": "no"}), 400, "effective"),
+    ],
+)
+def test_they_share_one_sync_and_nothing_is_told_before_it(served, last, status, told):
+    clients = served.send(folder("a"), folder("b", "/Plone/a"), last)
+    eventually(lambda: served.started_syncs)
+    assert not have_an_answer(clients)
+    assert ids(served.site.admin) == []
+    assert len(served.threads) == 3 and len(set(served.threads)) == 1
+    served.may_sync.set()
+    answers = [each.getresponse() for each in clients]
+    assert [each.status for each in answers] == [200, 200, status]
+    assert told in answers[-1].read().decode()
+    assert served.started_syncs == 1
+    assert {"a", "b"} <= set(ids(served.site.admin))
+
+
+def test_the_server_syncs_by_itself_when_no_request_does(served):
+    served.may_sync.set()
+    writer, other = served.send(folder("a"), ("x" * 300_000, None))
+    assert (writer.getresponse().status, other.getresponse().status) == (200, 414)
+    assert served.started_syncs == 1
+
+
+def test_a_held_answer_is_not_sent_if_its_sync_fails(served):
+    served.error = OSError(errno.EIO, "Input/output error")
+    served.may_sync.set()
+    first, last = served.send(folder("a"), folder("b"))
+    assert last.getresponse().status == 503
+    with pytest.raises(http.client.RemoteDisconnected):
+        first.getresponse()
+    served.site.stop()
