@@ -108,6 +108,23 @@ def test_a_request_that_says_it_will_wait_hands_the_loop_on(unsupervised, start)
         assert [each.getresponse().status for each in (first, second, third)] == [204] * 3
 
 
+def test_reads_pass_a_write_that_would_only_queue_for_the_lock(start, monkeypatch):
+    monkeypatch.setattr(http_server, "_WRITE_TURN_SECONDS", 30)
+    running = start()
+    running.server.has_writer = lambda: bool(running.held)
+    with running.connect() as first, running.connect() as second, running.connect() as reader:
+        first.request("POST", "/?hold=first", b"x")
+        eventually(lambda: running.held)
+        second.request("POST", "/?id=second", b"x")
+        eventually(lambda: running.server._requests.waiting)
+        reader.request("GET", "/?id=reader")
+        assert reader.getresponse().status == 204
+        # The lock is free again, though the first is still at work.
+        running.held.clear()
+        assert second.getresponse().read() == b"x"
+    assert [each for each, _ in running.seen if each] == ["reader", "second"]
+
+
 def test_probes_and_other_requests_take_turns(unsupervised, start):
     running = start()
     with ExitStack() as stack:

@@ -6,6 +6,7 @@ slow clients do not delay the others. The thread that leads the loop also runs t
 """
 
 import logging
+import math
 import selectors
 import socket
 import time
@@ -35,6 +36,8 @@ _EVICTABLE_SECONDS = 1
 _LINGER_SECONDS = 5
 _PROBE_THREADS = 2
 _ACCEPTS_PER_PASS = 32
+# Behind a slow write, one more starts after this long. It may be a login, which needs no lock.
+_WRITE_TURN_SECONDS = 0.1
 # While the server defers or stops, it waits for something that is no event.
 _SHORT_POLL_SECONDS = 0.001
 # A connection counts towards a worker's load until it has been silent for this long.
@@ -85,6 +88,9 @@ class HttpServer:
         self._woken: deque[Channel] = deque()
         self._served: deque[tuple[Channel, _Lane]] = deque()
         self._held = HeldAnswers()
+        # Whether the application's write lock is taken. `server_for` sets it.
+        self.has_writer: Callable[[], bool] = lambda: False
+        self._last_write_started = -math.inf
         self._alarm, self._bell = socket.socketpair()
         self._bell.setblocking(False)
         self._selector = selectors.DefaultSelector()
@@ -125,20 +131,23 @@ class HttpServer:
     def _step(self) -> None:
         """Attend to the connections, and run one request if any can start."""
         self._catch_up()
-        lane = self._open_lane()
-        if lane is None or time.monotonic() >= self._next_poll:
-            self._poll(may_wait=lane is None and not self._held.need_a_sync)
-            lane = self._open_lane()
-        if self._held.need_a_sync and (lane is None or self._held.are_overdue):
+        ready = self._next_to_start()
+        if ready is None or time.monotonic() >= self._next_poll:
+            self._poll(may_wait=ready is None and not self._held.need_a_sync)
+            ready = self._next_to_start()
+        if self._held.need_a_sync and (self._held.are_overdue or ready is None):
             if not self._leadership.run(self._held.begin_sync()):
                 self._ring()
             return
-        if lane is None:
+        if ready is None:
             return
+        lane, channel = ready
         if lane is self._lanes[0]:
             # The lanes take turns, so that a flood in one cannot starve the other.
             self._lanes.reverse()
-        channel = lane.waiting.popleft()
+        lane.waiting.remove(channel)
+        if channel.may_write:
+            self._last_write_started = time.monotonic()
         lane.running += 1
         is_leading = self._leadership.run(partial(self._serve, channel))
         self._served.append((channel, lane))
@@ -158,11 +167,19 @@ class HttpServer:
         channel.unsynced = unsynced
         return True
 
-    def _open_lane(self) -> _Lane | None:
+    def _next_to_start(self) -> tuple[_Lane, Channel] | None:
         for lane in self._lanes:
             if lane.waiting and lane.running < lane.threads:
-                return lane
+                skips_writes = lane is self._requests and self._would_write_only_queue()
+                for channel in lane.waiting:
+                    if not (skips_writes and channel.may_write):
+                        return lane, channel
         return None
+
+    def _would_write_only_queue(self) -> bool:
+        """Tell whether a write had better wait here, where it takes no thread or connection."""
+        is_recent = time.monotonic() < self._last_write_started + _WRITE_TURN_SECONDS
+        return is_recent and self.has_writer()
 
     def _catch_up(self) -> None:
         """Attend to the channels whose request has ended, or needs its answer sent."""
@@ -184,7 +201,9 @@ class HttpServer:
 
     def _poll(self, *, may_wait: bool) -> None:
         timeout = _POLL_SECONDS if may_wait else 0
-        if not self._entrance.is_open:
+        requests = self._requests
+        is_write_kept_back = requests.waiting and requests.running < requests.threads
+        if is_write_kept_back or not self._entrance.is_open:
             timeout = min(timeout, _SHORT_POLL_SECONDS)
         for key, events in self._selector.select(timeout):
             if key.data is not None:

@@ -33,6 +33,7 @@ def server_for(router: Any, options: Mapping[str, Any]) -> HttpServer:
     server = HttpServer(router, options, app.settings.max_upload_bytes)
     app.write_lock.server_threads = server.options.threads
     app.threads.set_extra = server.set_extra_threads
+    server.has_writer = lambda: app.write_lock.queue_length > 0
     return server
 
 

@@ -29,6 +29,7 @@ from waitress.utilities import build_http_date
 
 from objpub.cli import http_limits
 from objpub.errors import ObjpubError, Unavailable
+from objpub.publishing.dispatch import SAFE_METHODS
 from objpub.publishing.refusals import REFUSAL_KEY
 from objpub.runtime.storage.faults import known_fault
 from objpub.settings import MEBIBYTE, readers
@@ -292,6 +293,11 @@ class Channel(HTTPChannel):
         """The request that can start now. A pipelined one waits for the answer before it."""
         is_free = not (self.is_running or self.total_outbufs_len)
         return self.requests[0] if is_free and self.requests else None
+
+    @property
+    def may_write(self) -> bool:
+        """Whether the method of its next request is one that can change the site."""
+        return bool(self.requests) and self.requests[0].command not in SAFE_METHODS
 
     @property
     def is_receiving(self) -> bool:
