@@ -45,7 +45,7 @@ class GroupCommitStorage(FileStorage):
 
     def lastTransaction(self) -> bytes:
         self.syncs.refuse_after_failure()
-        return self.syncs.last_synced
+        return self.syncs.last_announced()
 
     def loadBefore(self, oid: bytes, tid: bytes) -> Any:
         records = self._records
@@ -125,7 +125,9 @@ class GroupCommitStorage(FileStorage):
     def _initIndex(self, index: Any, tindex: Any) -> None:
         """Open the file for quick reads. ZODB calls this at the start, and after a pack."""
         super()._initIndex(index, tindex)
-        with Path(self._file_name).open("rb") as file:
+        self._records = None
+        # An error would leave a pack with the new file and the old length. ZODB can read alone.
+        with suppress(OSError), Path(self._file_name).open("rb") as file:
             self._records = RecordFile(file, index)
 
     def _save_index(self) -> None:

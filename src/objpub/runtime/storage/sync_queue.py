@@ -44,12 +44,21 @@ class SyncQueue:
         self._is_syncing = False
         self._lock = threading.Lock()
         self._sync_ended = threading.Condition(self._lock)
+        self._announcing = threading.RLock()
 
     def add(self, commit: UnsyncedCommit) -> None:
         self._commits.append(commit)
 
     def unsynced(self) -> list[UnsyncedCommit]:
         return self._commits.copy()
+
+    def last_announced(self) -> bytes:
+        """Return the commit at which a new snapshot starts.
+
+        A connection that is made during an announcement is not told, and must not start before it.
+        """
+        with self._announcing:
+            return self.last_synced
 
     def refuse_after_failure(self) -> None:
         if self.has_failed:
@@ -97,7 +106,8 @@ class SyncQueue:
             self._disown(commits[0].position)
             raise SyncFailed(NOT_CONFIRMED) from error
         for commit in commits:
-            if commit.announce:
-                commit.announce(commit.tid)
-            self.last_synced = commit.tid
+            with self._announcing:
+                if commit.announce:
+                    commit.announce(commit.tid)
+                self.last_synced = commit.tid
         del self._commits[: len(commits)]
