@@ -117,11 +117,12 @@ def test_the_server_syncs_by_itself_when_no_request_does(served):
     assert served.started_syncs == 1
 
 
-def test_a_held_answer_is_not_sent_if_its_sync_fails(served):
+@pytest.mark.parametrize(("then", "status"), [(folder("b"), 503), (("folder", None), 500)])
+def test_a_write_is_told_to_nobody_if_its_sync_fails(served, then, status):
     served.error = OSError(errno.EIO, "Input/output error")
     served.may_sync.set()
-    first, last = served.send(folder("a"), folder("b"))
-    assert last.getresponse().status == 503
+    first, last = served.send(folder("a"), then)
+    assert last.getresponse().status == status
     with pytest.raises(http.client.RemoteDisconnected):
         first.getresponse()
     served.site.stop()

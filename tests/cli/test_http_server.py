@@ -157,6 +157,27 @@ def test_slow_requests_take_no_more_threads_than_allowed_and_finish_before_a_sto
         assert [each.result() for each in answers] == [b"x"] * 5
 
 
+def test_clients_that_never_pause_do_not_hold_up_a_stop(start):
+    running = start()
+
+    def keep_asking():
+        with running.connect() as connection:
+            connection.connect()
+            while connection.sock:
+                exchange(connection, "/?sleep=0.002")
+
+    with ThreadPoolExecutor(6) as pool:
+        for _ in range(6):
+            pool.submit(keep_asking)
+        eventually(lambda: len(running.server._channels) == 6 and len(running.seen) > 30)
+        running.stop.set()
+        running.thread.join(http_server.GRACE_SECONDS / 2)
+        assert not running.thread.is_alive()
+        # The process would end here, and so close the connections that were idle.
+        for channel in list(running.server._channels):
+            channel.disconnect()
+
+
 def test_every_request_is_answered_once_however_often_the_lead_changes(start, monkeypatch):
     monkeypatch.setattr(leadership, "PATIENCE_SECONDS", 0.0002)
     running = start()

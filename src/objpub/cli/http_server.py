@@ -310,7 +310,8 @@ class HttpServer:
         is_probe = request.path.removeprefix(self.options.url_prefix) in (HEALTH, READY)
         if state.is_over_limit and not is_probe and not request.refusal:
             request.refuse(http_limits.too_many_connections(self._limit))
-        if state.is_over_limit:
+        # A client that never pauses would keep a stopping server busy until it is cut off.
+        if state.is_over_limit or (self._is_stopping and len(channel.requests) == 1):
             request.headers["CONNECTION"] = "close"
         channel.is_running = True
         lane = self._probes if is_probe or request.refusal else self._requests

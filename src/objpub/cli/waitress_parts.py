@@ -379,7 +379,7 @@ class Channel(HTTPChannel):
         try:
             unsynced.wait()
             self.write_soon(part)
-        except (Unavailable, ClientDisconnected):
+        except (Unavailable, ClientDisconnected, OSError):
             self.connected = False
 
     def disconnect(self) -> None:
