@@ -12,7 +12,7 @@ from zope.interface.verify import verifyObject
 from objpub.catalog import sorting
 from objpub.catalog.indexes import ordered, segments
 from objpub.catalog.indexes import text as text_index
-from objpub.catalog.indexes.docsets import DocSet
+from objpub.catalog.indexes.docsets import DocSet, Packed
 from objpub.catalog.indexes.keyword import KeywordIndex
 from objpub.catalog.indexes.pages import KeyStore
 from objpub.catalog.indexes.text import TextIndex
@@ -128,3 +128,18 @@ def test_text_index(seed, monkeypatch):
             for docid, text in model.items()
             if whole in text.split() and any(each.startswith(prefix) for each in text.split())
         }
+
+
+def test_a_segment_reads_its_blocks_in_the_shape_of_format_1_too():
+    documents = [(1, ["her", "heron"]), (2, ["herons", "other"]), (3, ["é"])]
+    new = segments.invert(documents)
+    postings = new.live_postings()
+    old = segments.invert(documents)
+    old._blocks = [Packed((list(postings), list(postings.values())))]
+    for segment in (new, old):
+        assert segment.matching("heron", is_prefix=False) == BitMap([1])
+        assert segment.matching("her", is_prefix=True) == BitMap([1, 2])
+        assert segment.matching("é", is_prefix=True) == BitMap([3])
+        assert not segment.matching("ther", is_prefix=True)
+        assert list(segment.with_fragment("the")) == [BitMap([2])]
+        assert segment.live_postings() == postings

@@ -4,7 +4,7 @@ import struct
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from persistent import Persistent
 from pyroaring import BitMap
@@ -18,6 +18,12 @@ _WORD_BYTES = 12
 _LIST = b"L"
 _BITMAP = b"B"
 _LONGEST_LIST = 1 + 4 * 128
+_LAST_CHARACTER = "\U0010ffff"
+_TWO_OFFSETS = struct.Struct("<2I").unpack_from
+
+# A block has sorted words with a space around each, their packed documents in one string, and the
+# 32-bit offsets at which those begin and end. So loading it makes three objects, not a thousand.
+_Block = tuple[str, bytes, bytes]
 
 
 class Segment(Persistent):
@@ -36,16 +42,25 @@ class Segment(Persistent):
         while start < len(words):
             stop = bisect_left(offsets, offsets[start] + _BLOCK_BYTES)
             self._first_words.append(words[start])
-            self._blocks.append(Packed((words[start:stop], packed[start:stop])))
+            self._blocks.append(Packed(_joined(words[start:stop], packed[start:stop])))
             start = stop
 
-    def matching(self, low: str, high: str) -> BitMap:
-        """Return a new set of the live documents that have a word from `low` to `high`."""
-        first = max(bisect_right(self._first_words, low) - 1, 0)
+    def matching(self, word: str, is_prefix: bool) -> BitMap:
+        """Return a new set of the live documents that have a word, or one that starts with it."""
+        first = max(bisect_right(self._first_words, word) - 1, 0)
+        stop = bisect_right(self._first_words, highest_match(word, is_prefix))
+        wanted = f" {word}" if is_prefix else f" {word} "
         parts: list[BitMap] = []
-        for block in self._blocks[first : bisect_right(self._first_words, high)]:
-            words, packed = block.data
-            parts += map(unpack, packed[bisect_left(words, low) : bisect_right(words, high)])
+        for block in self._blocks[first:stop]:
+            words, packed, offsets = _contents(block)
+            if (start := words.find(wanted)) < 0:
+                continue
+            place = words.count(" ", 0, start)
+            while words.startswith(wanted, start):
+                low, high = _TWO_OFFSETS(offsets, 4 * place)
+                parts.append(unpack(packed[low:high]))
+                place += 1
+                start = words.find(" ", start + 1)
         if not parts:
             return BitMap()
         found = parts[0] if len(parts) == 1 else BitMap.union(*parts)
@@ -56,8 +71,8 @@ class Segment(Persistent):
         """Yield the documents, live or not, of each word that has `fragment` anywhere in it."""
         for block in self._blocks:
             was_loaded = block._p_changed is not None
-            words, packed = block.data
-            yield from (unpack(packed[at]) for at, word in enumerate(words) if fragment in word)
+            if fragment in _contents(block)[0]:
+                yield from (unpack(packed) for word, packed in _entries(block) if fragment in word)
             if not was_loaded:
                 block._p_deactivate()
 
@@ -65,7 +80,7 @@ class Segment(Persistent):
         """Return each word's packed documents, less those that have been removed since."""
         postings: dict[str, bytes] = {}
         for block in self._blocks:
-            postings.update(zip(*block.data, strict=True))
+            postings.update(_entries(block))
             # The merge replaces it, so it must not linger in the cache.
             block._p_deactivate()
         live = self.live.bits
@@ -73,6 +88,30 @@ class Segment(Persistent):
             return postings
         kept = ((word, unpack(packed) & live) for word, packed in postings.items())
         return {word: _pack(docs) for word, docs in kept if docs}
+
+
+def highest_match(word: str, is_prefix: bool) -> str:
+    """Return a text that no word which matches sorts after."""
+    return word + _LAST_CHARACTER if is_prefix else word
+
+
+def _joined(words: list[str], packed: list[bytes]) -> _Block:
+    offsets = struct.pack(f"<{len(packed) + 1}I", 0, *accumulate(map(len, packed)))
+    return f" {' '.join(words)} ", b"".join(packed), offsets
+
+
+def _contents(block: Packed) -> _Block:
+    # Format 1 has a list of the words and a list of their documents.
+    if isinstance(block.data[0], list):
+        vars(block)["data"] = _joined(*block.data)
+    return block.data
+
+
+def _entries(block: Packed) -> Iterator[tuple[str, bytes]]:
+    """Return a block's words, each with its packed documents."""
+    words, packed, offsets = _contents(block)
+    bounds = pairwise(struct.unpack(f"<{len(offsets) // 4}I", offsets))
+    return zip(words[1:-1].split(" "), [packed[low:high] for low, high in bounds], strict=True)
 
 
 def invert(documents: Iterable[tuple[int, list[str]]]) -> Segment:

@@ -21,7 +21,6 @@ from objpub.catalog.indexes.docsets import Packed, union
 _MERGE_RATIO = 2
 _PAGE_WORDS = 2000
 _LONG_TEXT = 20_000
-_LAST_CHARACTER = "\U0010ffff"
 
 
 class TextIndex(Index):
@@ -79,7 +78,7 @@ class TextIndex(Index):
     def with_words(self, text: str, *, is_prefix: bool) -> BitMap:
         found: BitMap | None = None
         for word, may_be_longer in words.query_words(text, is_prefix=is_prefix):
-            docs = self._containing(word, word + _LAST_CHARACTER if may_be_longer else word)
+            docs = self._containing(word, may_be_longer)
             found = docs if found is None else found & docs
             if not found:
                 break
@@ -87,7 +86,7 @@ class TextIndex(Index):
 
     def with_code(self, key: str, *, is_whole: bool) -> BitMap:
         """Return the documents with a key of `words.codes`, whole or also within a longer code."""
-        return self._containing(key, key if is_whole else key + _LAST_CHARACTER)
+        return self._containing(key, not is_whole)
 
     def applyAny(self, values: Iterable[Any]) -> BitMap:
         return union(map(self.applyContains, values))
@@ -110,14 +109,15 @@ class TextIndex(Index):
                 found.setdefault(word, BitMap()).update(segments.unpack(packed))
         return found
 
-    def _containing(self, low: str, high: str) -> BitMap:
+    def _containing(self, word: str, is_prefix: bool) -> BitMap:
         recent: list[int] = []
         for page in self._recent:
             held, docids = getattr(page, "_v_by_word", None) or _sort_by_word(page)
-            recent += docids[bisect_left(held, low) : bisect_right(held, high)]
+            high = segments.highest_match(word, is_prefix)
+            recent += docids[bisect_left(held, word) : bisect_right(held, high)]
         found = BitMap()
         for segment in self._segments:
-            docs = segment.matching(low, high)
+            docs = segment.matching(word, is_prefix)
             # The first is the largest, so it is added to and not copied.
             if found:
                 found |= docs
