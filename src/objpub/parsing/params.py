@@ -1,7 +1,7 @@
 """Query strings, with Zope's `name:list:int` suffixes."""
 
-import re
 from collections.abc import Iterable, Iterator
+from functools import cache
 from urllib.parse import parse_qsl, quote_plus
 
 from objpub.errors import Invalid, shown
@@ -13,7 +13,6 @@ _SUFFIXES = frozenset({
     "boolean", "date", "float", "ignore_empty", "int", "lines", "list", "long", "record", "string",
     "text", "tuple", "ustring", "utf8", "utf-8",
 })  # fmt: skip
-_NEEDS_QUOTING = re.compile(r"[^A-Za-z0-9_.~-]").search
 
 
 def parse_pairs(text: str, encoding: str = "utf-8") -> list[tuple[str, str]]:
@@ -29,14 +28,20 @@ def parse_pairs(text: str, encoding: str = "utf-8") -> list[tuple[str, str]]:
 
 
 def query_string(pairs: Iterable[tuple[str, str]], safe: str = "") -> str:
-    """Do what `urlencode` does, which is slow for the many parameters that need no escapes."""
-    parts = [
-        f"{quote_plus(key, safe)}={quote_plus(value, safe)}"
-        if _NEEDS_QUOTING(key + value)
-        else f"{key}={value}"
-        for key, value in pairs
-    ]
+    """Do what `urlencode` does, without its several calls for each parameter."""
+    escapes = _ascii_escapes(safe)
+    parts = []
+    for key, value in pairs:
+        if key.isascii() and value.isascii():
+            parts.append(f"{key.translate(escapes)}={value.translate(escapes)}")
+        else:
+            parts.append(f"{quote_plus(key, safe)}={quote_plus(value, safe)}")
     return "&".join(parts)
+
+
+@cache
+def _ascii_escapes(safe: str) -> tuple[str, ...]:
+    return tuple(quote_plus(chr(code), safe) for code in range(128))
 
 
 def without_suffixes(key: str) -> str:

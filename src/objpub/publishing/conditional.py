@@ -30,12 +30,15 @@ _TAG = re.compile(r"\b([0-9]{1,10})\.([0-9a-f]{16})\.[0-9a-f]{16}\b")
 _STALE = "The object has changed since you fetched it, so nothing was saved (If-Match)"
 
 
-def tag(request: Request, docid: int, answer: Any) -> None:
-    """Give the request's response the ETag of an object, as `answer` shows it."""
+def tag(request: Request, docid: int, answer: Any, path: str | None = None) -> None:
+    """Give the request's response the ETag of an object, as `answer` shows it.
+
+    The object's `path` spares looking that up.
+    """
     visit = request.visit
     content = visit.repository.objects[docid]
     is_loaded = content._p_changed is not None
-    state = _loaded_state(visit, content) if is_loaded else _indexed_state(visit, docid)
+    state = _loaded_state(visit, content, path) if is_loaded else _indexed_state(visit, docid)
     digest = _digest(json_bytes(answer, visit.budget.has_long_texts))
     request.answer_headers += (("ETag", f'"{docid}.{state}.{digest}"'),)
 
@@ -93,11 +96,11 @@ def _has_state(visit: Visit, docid: int, state: str) -> bool:
     return state == _loaded_state(visit, visit.repository.objects[docid])
 
 
-def _loaded_state(visit: Visit, content: Content) -> str:
+def _loaded_state(visit: Visit, content: Content, path: str | None = None) -> str:
     """Return the state part of an ETag from an object, which loads no index."""
     modified = kinds.DATE.to_key(content.modified, UTC)
     # The catalog's row is loaded for the answer anyway, and the object's folders are not.
-    path = visit.catalog.brains.brain(content.docid).path
+    path = path or visit.catalog.brains.brain(content.docid).path
     return _state(visit, content, modified, path, access_rule(content))
 
 

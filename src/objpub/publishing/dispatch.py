@@ -193,9 +193,7 @@ def _answer(request: Request, provider: Any, handler: Callable[[], Any]) -> Resp
         response.headers.setdefault("Cache-Control", PRIVATE)
     # A provider's own ETag wins.
     added: tuple[tuple[str, str], ...] = request.answer_headers
-    headers += [each for each in added if not _repeats_etag(each, response)]
+    if added and "etag" in [name.lower() for name, _ in headers]:
+        added = tuple(each for each in added if each[0] != "ETag")
+    headers += added
     return response
-
-
-def _repeats_etag(header: tuple[str, str], response: Response) -> bool:
-    return header[0] == "ETag" and any(name.lower() == "etag" for name, _ in response.headerlist)

@@ -45,7 +45,9 @@ class CopyingProvider(PloneProvider):
     """An add-on's provider, which needs the items as dicts."""
 
     def envelope(self, request, result):
-        return super().envelope(request, result | {"items": [{**i} for i in result["items"]]})
+        if "items" in result:
+            result |= {"items": [{**i} for i in result["items"]]}
+        return super().envelope(request, result)
 
 
 def nested(content):
@@ -58,9 +60,12 @@ ADAPTERS = f"""
 """
 
 
-def answers(site):
-    bodies = [site.admin.http.get(f"{place}?{query}").body for place in PLACES for query in QUERIES]
-    return [body.rpartition(b'"_runtime"')[0] for body in bodies]
+def answers(site, uids):
+    urls = [f"{place}?{query}" for place in PLACES for query in QUERIES]
+    urls += [PLACES[0].replace("search", uid) for uid in ("0", *uids)]
+    urls += [PLACES[2].replace("search", f"{uid}?workflow=yes&sharing=yes") for uid in uids]
+    responses = map(site.admin.http.get, urls)
+    return [(each.body.rpartition(b'"_runtime"')[0], each.etag) for each in responses]
 
 
 @pytest.mark.parametrize(
@@ -99,12 +104,17 @@ def test_they_have_the_bytes_that_iinfo_leads_to(objpub_start, monkeypatch, colu
     assert items["news"]["title"] == "NEWS" and items["page"]["total_comments"] == 1
     assert admin.get("link", complete="yes")["items"][0]["remoteUrl"] == "hidden"
     assert admin.get("document", complete="yes", id="plain")["count"] == 1
+    assert admin.get(items["news"]["uid"])["title"] == "NEWS"
+    assert admin.get(items["plain"]["uid"])["allow_discussion"] is True
+    prefer(site, discussion_types=["Event"])
+    assert admin.get(items["plain"]["uid"])["allow_discussion"] is False
     assert any(each.id == "plain" for each in adapted) == ("total_comments" in column)
 
-    encoded = answers(site)
+    uids = [each["uid"] for each in items.values()]
+    encoded = answers(site, uids)
     provider = families_of(site.wsgi).by_name["plone"].provider
     monkeypatch.setattr(provider, "__class__", CopyingProvider)
-    assert encoded == answers(site)
+    assert encoded == answers(site, uids)
 
 
 def test_an_addons_batch_chooses_the_items(objpub_start):

@@ -39,8 +39,10 @@ def search(context: Any, request: Request) -> dict[str, Any]:
 def get_record(context: Any, request: Request, uid: str | None = None) -> dict[str, Any]:
     """Fetch one object, with no envelope."""
     found = reading.one(request, uid) if uid else targets.target_of(request, {})
-    data = Items(request, complete=True).one(found)
-    conditional.tag(request, found.docid, data)
+    items = Items(request, complete=True)
+    planned = items.by_plan(found) if reading.has_own_provider(request) else None
+    data = planned or items.one(found)
+    conditional.tag(request, found.docid, data, planned["path"] if planned else None)
     return data
 
 

@@ -60,10 +60,14 @@ def listing(request: Request, portal_type: str | None = None) -> dict[str, Any]:
     """Return a route's page of search results. Unlike `get_batched`, it may hold encoded JSON."""
     items = Items(request, complete=False)
     found = _found(request, portal_type, None, {})
-    # An add-on's provider may look into the items.
+    render_docids = items.encoded if has_own_provider(request) else None
+    return batched_results(request, found, items, render_docids=render_docids)
+
+
+def has_own_provider(request: Request) -> bool:
+    """Say whether the answer will only be encoded. An add-on's provider may look into its items."""
     provider = families_of(request).by_name[PLONE_FAMILY].provider
-    is_ours = type(provider).__module__ == "objpub.routes.plone.provider"
-    return batched_results(request, found, items, render_docids=items.encoded if is_ours else None)
+    return type(provider).__module__ == "objpub.routes.plone.provider"
 
 
 def one(request: Request, uid: str) -> Content | Brain:

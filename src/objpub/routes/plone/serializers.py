@@ -94,6 +94,15 @@ class Items:
             self._add_asked_keys(content, data)
             yield json_bytes(data, budget.has_long_texts)
 
+    def by_plan(self, found: Content | Brain) -> dict[str, Any] | None:
+        """Do what `one` does for an ordinary full object. The result is only fit to be encoded."""
+        if not self._complete or self._fields or self._children or isinstance(found, Brain):
+            return None
+        if (data := PlainObjects(self._visit).by_plan(found)) is None:
+            return None
+        self._add_asked_keys(found, data)
+        return self._visit.budget.add(data)
+
     def one(self, found: Content | Brain) -> dict[str, Any]:
         data = self._without_children(found, self._complete)
         if self._children:
