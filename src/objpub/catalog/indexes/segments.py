@@ -103,7 +103,7 @@ def _joined(words: list[str], packed: list[bytes]) -> _Block:
 def _contents(block: Packed) -> _Block:
     # Format 1 has a list of the words and a list of their documents.
     if isinstance(block.data[0], list):
-        vars(block)["data"] = _joined(*block.data)
+        block.__dict__["data"] = _joined(*block.data)
     return block.data
 
 
