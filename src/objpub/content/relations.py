@@ -63,6 +63,12 @@ class Relations(Persistent):
     def has_any(self, source: int, name: str) -> bool:
         return bool(self._forward.keys(*_span(source, name)))
 
+    def sources_among(self, docids: list[int], name: str) -> set[int]:
+        """Return those of some objects that have a link of this name."""
+        if not (docids and self._forward.keys((min(docids),), (max(docids) + 1,))):
+            return set()
+        return {docid for docid in docids if self.has_any(docid, name)}
+
     def replace(self, source: int, name: str, links: Iterable[Link]) -> None:
         """Replace an object's links of one name.
 

@@ -45,6 +45,11 @@ class CurrentRows:
         row = orjson.loads(self.get(docid))
         return row.pop(_PARENT), row
 
+    def read_many(self, docids: list[int]) -> list[tuple[int, dict[str, Any]]]:
+        """Do what `read` does for many documents, with one run of the parser."""
+        rows = orjson.loads(b"[%b]" % b",".join(self.get_many(docids)))
+        return [(row.pop(_PARENT), row) for row in rows]
+
 
 def encoded_row(parent: int, values: dict[str, Any]) -> bytes:
     # orjson's result holds on to a larger buffer, so it is copied.

@@ -25,7 +25,6 @@ _TEXT = "-text"
 _SPACE = " \t\n\r\f"
 _PARAGRAPHS = frozenset({"p", "h1", "h2", "h3", "h4", "blockquote"})
 _PLAIN_PARAGRAPH = re.compile(r"<(p|h[1-4])>([^<]*+)</\1>\n*+")
-_PLAIN_PARAGRAPHS = re.compile(f"(?:{_PLAIN_PARAGRAPH.pattern})+")
 _PICTURE_BY_UID = re.compile(
     rf"({BY_UID}\w+)(?:/@@download/image(?:/[^/?#]*)?|/@@images/image(?:/({SCALE_NAME.pattern}))?)?"
 )
@@ -54,8 +53,8 @@ def converted(markup: str) -> list[Block]:
     """Return one block for each of the `pieces_of` some HTML."""
     if _is_too_long(markup):
         return [{"@type": "html", "html": markup}]
-    if _needs_no_parser(markup):
-        return [_plain_paragraph(tag, text) for tag, text in _PLAIN_PARAGRAPH.findall(markup)]
+    if plain := plain_paragraphs(markup):
+        return plain
     blocks = []
     for nodes in _pieces(markup):
         try:
@@ -63,6 +62,18 @@ def converted(markup: str) -> list[Block]:
         except _Unconvertible:
             blocks.append({"@type": "html", "html": _html(nodes)})
     return blocks
+
+
+def plain_paragraphs(markup: str) -> list[Block]:
+    """Convert HTML that is only paragraphs and headings, with no markup or entities in them.
+
+    That needs no parser. Any other HTML gives no blocks.
+    """
+    if "&" in markup or "\0" in markup or _is_too_long(markup):
+        return []
+    # Each tag and its text come after whatever lay before them.
+    parts = _PLAIN_PARAGRAPH.split(markup)
+    return [] if any(parts[::3]) else list(map(_plain_paragraph, parts[1::3], parts[2::3]))
 
 
 def derived_blocks(markup: str) -> Blocks:
@@ -95,11 +106,6 @@ def _uuid5(name: str) -> str:
 
 def _is_too_long(markup: str) -> bool:
     return len(markup) > MOST_CONVERTED_TAGS and markup.count("<") > MOST_CONVERTED_TAGS
-
-
-def _needs_no_parser(markup: str) -> bool:
-    """Say whether HTML is only paragraphs and headings, with no markup or entities in them."""
-    return "&" not in markup and "\0" not in markup and bool(_PLAIN_PARAGRAPHS.fullmatch(markup))
 
 
 def _plain_paragraph(tag: str, text: str) -> Block:

@@ -14,6 +14,7 @@ from objpub.features.blocks import from_html
 from objpub.features.blocks.serving import BlockServer, Summarize, summary_with_pictures
 from objpub.features.blocks.storing import stored_blocks
 from objpub.features.blocks.structure import Blocks, mapping, string
+from objpub.features.blocks.transforms import transforms
 from objpub.interfaces import IDataManager
 from objpub.runtime.visit import Visit, current_visit
 
@@ -25,15 +26,25 @@ def served_blocks(
     if not may_read_body(visit, page):
         return {}
     if _has_only_html(visit, page, manager):
-        blocks = _derived_blocks(visit, page, string(page.field_value(TEXT)))
-        server = BlockServer(visit, page, summarize)
-        return {BLOCKS: server.served(blocks), LAYOUT: {"items": list(blocks)}}
+        blocks = _served_from_html(visit, page, summarize)
+        return {BLOCKS: blocks, LAYOUT: {"items": list(blocks)}}
     blocks, layout = _editable_blocks(visit, page, manager)
     served = _served_by_addon(visit, page, manager)
     return {
         BLOCKS: BlockServer(visit, page, summarize).served(blocks) if served is None else served,
         LAYOUT: {"items": [], **layout},
     }
+
+
+def _served_from_html(visit: Visit, page: Content, summarize: Summarize) -> Blocks:
+    text = string(page.field_value(TEXT))
+    visit.budget.hold_text(text)
+    if not transforms(visit, "serve") and (paragraphs := from_html.plain_paragraphs(text)):
+        # These are new and hold no link, so there is nothing to copy or to rewrite.
+        head = {block_id: block.copy() for block_id, block in _head_of(page, text).items()}
+        return head | from_html.with_ids(paragraphs)
+    blocks = _head_of(page, text) | from_html.derived_blocks(text)
+    return BlockServer(visit, page, summarize).served(blocks)
 
 
 def _has_only_html(visit: Visit, page: Content, manager: Any) -> bool:
@@ -70,19 +81,20 @@ def _editable_blocks(visit: Visit, page: Content, manager: Any) -> tuple[Blocks,
     if layout.get("items") and is_blank(page):
         # A client has sent the layout ahead of its blocks.
         return {}, layout
-    blocks = _derived_blocks(visit, page, text)
+    visit.budget.hold_text(text)
+    blocks = _head_of(page, text) | from_html.derived_blocks(text)
     return blocks, {"items": list(blocks)}
 
 
-def _derived_blocks(visit: Visit, page: Content, text: str) -> Blocks:
-    visit.budget.hold_text(text)
+def _head_of(page: Content, text: str) -> Blocks:
+    """Return the blocks that come before those of a page's HTML."""
     head = ["title"]
     head += ["description"] if vars(page).get("description") else []
     head += ["leadimage"] if _has_lead_image(page) else []
     if not text:
         # The site and other folders list what is added to them. Pages get a place to write in.
         head.append("listing" if page.type_info.folderish else "slate")
-    return _head_blocks(*head) | from_html.derived_blocks(text)
+    return _head_blocks(*head)
 
 
 @cache

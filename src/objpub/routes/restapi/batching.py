@@ -1,10 +1,11 @@
 """Batches: one page of a sequence, with the links to the others."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
 
 from objpub.adapters.batch import SECRET_PARAMETERS, Page
+from objpub.adapters.batch import Batch as DefaultBatch
+from objpub.catalog.brains import Results
 from objpub.errors import Invalid
 from objpub.interfaces import IBatch
 from objpub.parsing.params import query_string
@@ -17,15 +18,6 @@ DEFAULT_SIZE = 25
 BATCH_PARAMETERS = {"b_start": INTEGER | {"minimum": 0}, "b_size": INTEGER | {"minimum": -1}}
 _WHOLE = -1
 _NOT_CANONICAL = frozenset({"b_size", "b_start", "sort_limit", "sort_on", "sort_order"})
-
-
-class _Parameter(NamedTuple):
-    """One parameter of the request, ready to be repeated in a link."""
-
-    name: str
-    has_value: bool
-    # As `key=value` in a URL.
-    encoded: str
 
 
 class Batch:
@@ -49,46 +41,64 @@ class Batch:
         page = Page(self._sequence, self.start, self.size)
         return self._request.visit.adapt(page, IBatch).get_batch() if self.size else ()
 
-    @property
-    def canonical_url(self) -> str:
-        """The request's URL without the parameters that page and sort."""
-        kept = (each for each in self._parameters if each.name not in _NOT_CANONICAL)
-        return self._url([each.encoded for each in kept if each.has_value])
+    def rendered(
+        self,
+        of_brains: Callable[[Iterable[Any]], list[Any]],
+        of_docids: Callable[[list[int]], list[Any]],
+    ) -> list[Any]:
+        """Render a page of results, from their docids unless an add-on has a say in the page."""
+        if not self.size:
+            return []
+        results = self._sequence
+        batch = self._request.visit.adapt(Page(results, self.start, self.size), IBatch)
+        if type(batch) is DefaultBatch and type(results) is Results:
+            return of_docids(results.docids(slice(self.start, self.start + self.size)))
+        return of_brains(batch.get_batch())
 
     def keys(self, items: list[Any]) -> dict[str, Any]:
         """Return `items`, `items_total` and, if there are several pages, `batching`."""
-        keys = {"items": items, "items_total": self.total}
-        return keys | {"batching": self._links()} if 0 < self.size < self.total else keys
+        if not 0 < self.size < self.total:
+            return {"items": items, "items_total": self.total}
+        keys = self.answer(items)
+        del keys["@id"]
+        return keys
 
     def answer(self, items: list[Any]) -> dict[str, Any]:
         """Return the usual answer of a listing: `@id`, and what `keys` gives."""
-        return {"@id": self.canonical_url, **self.keys(items)}
+        url = request_url(self._request)
+        repeated = []
+        beside_start = []
+        canonical = []
+        for key, value in self._request.query.pairs:
+            name = key.partition(":")[0]
+            if name not in SECRET_PARAMETERS:
+                encoded = query_string([(key, value)])
+                repeated.append(encoded)
+                if name != "b_start":
+                    beside_start.append(f"&{encoded}")
+                if value and name not in _NOT_CANONICAL:
+                    canonical.append(encoded)
+        answer = {"@id": _with_query(url, canonical), "items": items, "items_total": self.total}
+        if 0 < self.size < self.total:
+            links = {"@id": _with_query(url, repeated)}
+            others = "".join(beside_start)
+            for name, start in self._starts().items():
+                links[name] = f"{url}?b_start={start}{others}"
+            answer["batching"] = links
+        return answer
 
-    def _links(self) -> dict[str, str]:
+    def _starts(self) -> dict[str, int]:
+        """Return where each of the pages starts that this one links to."""
         starts = {"first": 0, "last": (self.total - 1) // self.size * self.size}
         if self.start + self.size < self.total:
             starts["next"] = self.start + self.size
         if self.start:
             starts["prev"] = min(max(self.start - self.size, 0), starts["last"])
-        others = [each.encoded for each in self._parameters if each.name != "b_start"]
-        links = {name: self._url([f"b_start={at}", *others]) for name, at in starts.items()}
-        return {"@id": self._url([each.encoded for each in self._parameters]), **links}
+        return starts
 
-    @cached_property
-    def _parameters(self) -> list[_Parameter]:
-        """The request's parameters that links repeat."""
-        return [
-            _Parameter(name, bool(value), query_string([(key, value)]))
-            for key, value in self._request.query.pairs
-            if (name := key.partition(":")[0]) not in SECRET_PARAMETERS
-        ]
 
-    @cached_property
-    def _path_url(self) -> str:
-        return request_url(self._request)
-
-    def _url(self, encoded: list[str]) -> str:
-        return f"{self._path_url}?{'&'.join(encoded)}" if encoded else self._path_url
+def _with_query(url: str, encoded: list[str]) -> str:
+    return f"{url}?{'&'.join(encoded)}" if encoded else url
 
 
 def batch_schema(item: Schema) -> Schema:

@@ -9,6 +9,9 @@ from urllib.parse import quote
 from zope import schema
 
 from objpub.adapters.data import DataManager, ReadableFields, json_value, json_values, may_read
+from objpub.adapters.fields import FieldManager
+from objpub.adapters.inherited import InheritedFlagManager
+from objpub.adapters.relations import RelationManager
 from objpub.adapters.stored_values import is_built_in
 from objpub.catalog.brains import Brain
 from objpub.content import fields
@@ -34,11 +37,15 @@ from objpub.runtime.visit import Visit
 from objpub.services.media.picture_links import picture_json
 
 _Form = Callable[["FieldValues", str], Any]
+# One answer's steps for each kind of object, with the values that all of that kind have.
+KnownSteps = dict[tuple[Any, ...], "_Steps"]
 
 # Plone serves these as "" while they are empty, and any other text as null.
 _NEVER_NULL = (IMetadata["title"], IMetadata["description"], IMetadata["rights"])
 _COLUMN_TITLES = {"ModificationDate": "Last modified"}
 _MOST_FIELD_SETS = 32
+# What these serve for a field that is not set is the same for all the objects of a type.
+_DEFAULTING_MANAGERS = (FieldManager, InheritedFlagManager, RelationManager)
 
 
 class FieldValues:
@@ -55,18 +62,27 @@ class FieldValues:
         self._read: dict[str, Any] = {}
         self._as_blocks: dict[str, Any] | None = None
 
-    def all(self) -> dict[str, Any]:
-        """Return the fields that Plone's type has, and any others that hold a value."""
+    def all(self, known: KnownSteps | None = None) -> dict[str, Any]:
+        """Return the fields that Plone's type has, and any others that hold a value.
+
+        The objects of a listing share `known`, so that an unset field is read only once.
+        """
         plan = self._plan
         names = ReadableFields(self._visit, self._content, self._manager).names
         always = plan.always_served
         if self._type.read_permissions:
             always = tuple(name for name in always if may_read(self._visit, self._content, name))
-        steps = plan.steps_for((*names, *always))
-        self._read = json_values(self._manager, steps.simple)
-        data = steps.keys | self._read
-        for name, form in steps.forms:
-            data[name] = form(self, name)
+        served = (*names, *always)
+        if known is None or not self._is_ordinary():
+            data = self._follow(plan.steps_for(served))
+        elif steps := known.get(kind := (plan, served, *vars(self._content))):
+            data = self._follow(steps)
+        else:
+            steps = plan.steps_for(served)
+            unset = self._unset_fields(steps)
+            data = self._follow(steps)
+            if len(known) < _MOST_FIELD_SETS:
+                known[kind] = steps.knowing({name: data[name] for name in unset})
         for name in plan.served_when_set:
             if not data.get(name):
                 data.pop(name, None)
@@ -74,6 +90,31 @@ class FieldValues:
             if attribute in data:
                 data[name] = data.pop(attribute)
         return data
+
+    def _follow(self, steps: "_Steps") -> dict[str, Any]:
+        self._read = json_values(self._manager, steps.simple)
+        data = steps.keys | self._read
+        for name, form in steps.forms:
+            data[name] = form(self, name)
+        return data
+
+    def _is_ordinary(self) -> bool:
+        """Say whether the object has our data manager and no relations, and load it if so."""
+        content = self._content
+        if type(self._manager) is not DataManager:
+            return False
+        content._p_activate()
+        return not self._visit.repository.relations.names(content.docid)
+
+    def _unset_fields(self, steps: "_Steps") -> list[str]:
+        """Return the fields of an ordinary object whose values come from its type alone."""
+        managers = self._visit.field_managers(self._type)
+        stored = set(vars(self._content))
+        return [
+            name
+            for name in steps.simple
+            if name not in stored and type(managers[name]) in _DEFAULTING_MANAGERS
+        ]
 
     def all_shared(self) -> dict[str, Any]:
         """Return `all` for an object that many answers repeat. An add-on's code runs each time."""
@@ -249,6 +290,14 @@ class _Steps(NamedTuple):
     simple: tuple[str, ...]
     # The fields that are not served just as their managers serve them.
     forms: tuple[tuple[str, _Form], ...]
+
+    def knowing(self, values: dict[str, Any]) -> "_Steps":
+        """Return the steps that are left for objects which are known to have these values."""
+        return _Steps(
+            self.keys | values,
+            tuple(name for name in self.simple if name not in values),
+            tuple(step for step in self.forms if step[0] not in values),
+        )
 
 
 class _Plan:

@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from objpub.adapters.data import may_read
-from objpub.catalog.brains import Brain
 from objpub.content import tree
 from objpub.content.objects import Content
 from objpub.content.schemas import ICollection, ILink
@@ -21,7 +20,7 @@ from objpub.routes.restapi.batching import BATCH_PARAMETERS, Batch
 from objpub.routes.restapi.editing.locks import UNLOCKED, lock_info
 from objpub.routes.restapi.editing.working_copies import NO_WORKING_COPY, working_copy_info
 from objpub.routes.restapi.expansion import Components
-from objpub.routes.restapi.field_values import FieldValues
+from objpub.routes.restapi.field_values import FieldValues, KnownSteps
 from objpub.routes.restapi.summaries import METADATA_PARAMETER, Summaries, type_title
 from objpub.routes.restapi.type_profiles import profile_of
 from objpub.runtime.visit import Visit
@@ -83,11 +82,17 @@ class Serializer:
     def whole(self, content: Content, *, include_items: bool = False) -> Json:
         """Return an object with its `@components`, and if asked with a batch of its items."""
         request = self._request
-        data = self._completed(content, FieldValues(request, content).all())
-        data["@components"] = self._components.of(content, data["@id"])
+        data = self._with_components(content)
         if include_items and (listed := _listed(request, content)) is not None:
             data |= _items(request, listed)
         return data
+
+    def listed(self, contents: Iterable[Content]) -> list[Json]:
+        """Return many objects without their items. They share values, so change none in place."""
+        add = self._visit.budget.add_item
+        known: KnownSteps = {}
+        objects = self._visit.transaction.prefetched(contents)
+        return [add(self._with_components(each, known)) for each in objects]
 
     def repeated(self, content: Content) -> Json:
         """Return an object that comes with many answers, and whose fields reads therefore share."""
@@ -96,6 +101,11 @@ class Serializer:
     @cached_property
     def _components(self) -> Components:
         return Components(self._request)
+
+    def _with_components(self, content: Content, known: KnownSteps | None = None) -> Json:
+        data = self._completed(content, FieldValues(self._request, content).all(known))
+        data["@components"] = self._components.of(content, data["@id"])
+        return data
 
     def _completed(self, content: Content, data: Json) -> Json:
         """Add the other keys to the fields. They win over imported fields of their names."""
@@ -123,7 +133,8 @@ class Serializer:
     def _state(self, content: Content) -> Json:
         """Return the keys that say what is going on with an object, as against what it holds."""
         docid = content.docid
-        is_in_work = any(docid in store for store in self._work_stores)
+        stores = self._work_stores
+        is_in_work = stores and any(docid in store for store in stores)
         return {
             "lock": lock_info(content, self._request) if is_in_work else dict(UNLOCKED),
             "review_state": content.review_state,
@@ -158,12 +169,14 @@ class Serializer:
         return self._parents[docid]
 
 
-def full_objects(request: Request, brains: Iterable[Brain]) -> list[Json]:
-    """Serialize results without their items, and count them against the limit on answers."""
-    add = request.visit.budget.add_item
-    whole = Serializer(request).whole
-    objects = request.visit.transaction.prefetched(each.getObject() for each in brains)
-    return [add(whole(each)) for each in objects]
+def full_objects(request: Request, batch: Batch) -> list[Json]:
+    """Serialize a page of results without their items, within the limit on answers."""
+    serializer = Serializer(request)
+    objects = request.visit.repository.objects
+    return batch.rendered(
+        lambda brains: serializer.listed(each.getObject() for each in brains),
+        lambda docids: serializer.listed(objects[docid] for docid in docids),
+    )
 
 
 def _has_neighbours(visit: Visit, folder: Content) -> bool:
@@ -203,6 +216,6 @@ def _items(request: Request, listed: Sequence[Any]) -> Json:
     batch = Batch(request, listed)
     # Plone takes a bare `?fullobjects` for true.
     if query.flag("fullobjects", ("fullobjects", "") in query.pairs):
-        return batch.keys(full_objects(request, batch.items))
+        return batch.keys(full_objects(request, batch))
     summaries = Summaries(request, query.words("metadata_fields"))
-    return batch.keys(summaries(batch.items) if listed else [])
+    return batch.keys(batch.rendered(summaries, summaries.of_docids) if listed else [])

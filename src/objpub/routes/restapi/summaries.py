@@ -8,6 +8,8 @@ from typing import Any
 from objpub.adapters.info import comment_keys
 from objpub.adapters.link_targets import LinkResolver
 from objpub.catalog.brains import Brain
+from objpub.catalog.indexes.path import NO_PARENT
+from objpub.catalog.indexes.rows import DETAILS
 from objpub.content.extras import PREVIEW_LINK
 from objpub.content.objects import Content
 from objpub.content.types import ContentType
@@ -76,6 +78,23 @@ class Summaries:
             summaries += self._visit.budget.add(some)
         return summaries
 
+    def of_docids(self, docids: list[int]) -> list[Summary]:
+        """Do what a call does, but make a brain only where a summary needs more than its row."""
+        visit = self._visit
+        if self._wanted or len(docids) > _COUNTED_AT_ONCE:
+            return self(visit.catalog.brains.page(docids))
+        brains = visit.catalog.brains
+        types = brains.types
+        with_preview = visit.repository.relations.sources_among(docids, PREVIEW_LINK)
+        summaries = []
+        for docid, (parent, row) in zip(docids, brains.rows.read_many(docids), strict=True):
+            if DETAILS in row or docid in with_preview or parent == NO_PARENT:
+                summaries.append(self._summary(brains.brain(docid)))
+            else:
+                url = self._url_of(f"{brains[parent].path}/{row['id']}")
+                summaries.append(_usual_keys(row, url, types[row["portal_type"]]))
+        return visit.budget.add(summaries) if summaries else summaries
+
     def one(self, item: Brain | Content) -> Summary:
         """Summarise a brain as a listing shows it, or an object as a reference to it does."""
         if isinstance(item, Brain):
@@ -97,25 +116,7 @@ class Summaries:
         return summary
 
     def _summary(self, brain: Brain) -> Summary:
-        row = brain.column_values
-        summary = {
-            "@id": self._url_of(brain.path),
-            "@type": row["portal_type"],
-            "description": row["description"],
-            "effective": _in_utc(row["effective"]) or _EARLIEST,
-            "end": row["end"] and _in_utc(row["end"]),
-            "getObjSize": _NO_SIZE,
-            "getRemoteUrl": None,
-            "head_title": None,
-            "image_field": "",
-            "image_scales": None,
-            "mime_type": row["mime_type"],
-            "nav_title": None,
-            "review_state": row["review_state"],
-            "start": row["start"] and _in_utc(row["start"]),
-            "title": row["title"],
-            "type_title": brain.type_info.display_title,
-        }
+        summary = _usual_keys(brain.column_values, self._url_of(brain.path), brain.type_info)
         if brain.detail_values or self._has_relation(brain.docid, PREVIEW_LINK):
             summary |= self._details(brain)
         if self._wants_all:
@@ -191,6 +192,28 @@ class Summaries:
         for name in [name for name in self._wanted if name not in columns]:
             del self._wanted[name]
             self._visit.warnings.append(f"Skipped the unknown metadata field {shown(name)}")
+
+
+def _usual_keys(row: dict[str, Any], url: str, content_type: ContentType) -> Summary:
+    """Return the summary of an object that has no details, such as a file or a picture."""
+    return {
+        "@id": url,
+        "@type": row["portal_type"],
+        "description": row["description"],
+        "effective": _in_utc(row["effective"]) or _EARLIEST,
+        "end": row["end"] and _in_utc(row["end"]),
+        "getObjSize": _NO_SIZE,
+        "getRemoteUrl": None,
+        "head_title": None,
+        "image_field": "",
+        "image_scales": None,
+        "mime_type": row["mime_type"],
+        "nav_title": None,
+        "review_state": row["review_state"],
+        "start": row["start"] and _in_utc(row["start"]),
+        "title": row["title"],
+        "type_title": content_type.display_title,
+    }
 
 
 def type_title(content_type: ContentType) -> str:

@@ -59,8 +59,9 @@ def answer(
         query = {"portal_type": search.values_in_use(visit, "portal_type"), **query}
     batch = Batch(request, search.find(visit, query), paging)
     if in_full:
-        return batch.answer(full_objects(request, batch.items))
-    return batch.answer(Summaries(request, metadata_fields)(batch.items))
+        return batch.answer(full_objects(request, batch))
+    summaries = Summaries(request, metadata_fields)
+    return batch.answer(batch.rendered(summaries, summaries.of_docids))
 
 
 def _is_below_site(path: Any) -> bool:

@@ -125,5 +125,5 @@ def _path(request: Request, record: dict[str, Any], from_root: bool) -> dict[str
 
 def _is_on(request: Request, name: str) -> bool:
     """Read a switch, which Plone's clients also send without a value."""
-    is_named = any(key == name for key, _ in request.query.pairs)
-    return request.query.flag(name, default=is_named)
+    params = request.query
+    return params.flag(name, default=name in dict(params.pairs))
