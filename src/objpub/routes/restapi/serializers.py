@@ -76,6 +76,7 @@ class Serializer:
         self._request = request
         self._visit = request.visit
         self._summaries = Summaries(request, request.query.words("metadata_fields"))
+        self._has_comments = bool(request.visit.preferences.get("globally_enabled"))
         self._parents: dict[int, _Parent] = {}
         self._work_stores = list(filter(None, map(request.visit.store, _WORK_STORES)))
 
@@ -125,7 +126,7 @@ class Serializer:
         data |= self._place(content, parent) if parent else {"parent": {}}
         data |= self._state(content)
         if "allow_discussion" in data:
-            data["allow_discussion"] = takes_comments(self._visit, content)
+            data["allow_discussion"] = self._has_comments and takes_comments(self._visit, content)
         if target := _target_url(request, content, data):
             data["targetUrl"] = target
         return data
