@@ -13,6 +13,7 @@ from helpers import database, ids
 from servers import eventually
 
 from objpub.cli import held_answers, http_server, leadership
+from objpub.runtime.transaction import Transaction
 
 pytestmark = [pytest.mark.timeout(60), pytest.mark.filterwarnings("ignore:send_bytes")]
 
@@ -108,6 +109,21 @@ def test_they_share_one_sync_and_nothing_is_told_before_it(served, last, status,
     assert told in answers[-1].read().decode()
     assert served.started_syncs == 1
     assert {"a", "b"} <= set(ids(served.site.admin))
+
+
+def test_an_after_commit_hook_runs_after_the_sync(served, monkeypatch):
+    finish_writing = Transaction.finish_writing
+    unsynced = []
+
+    def finish_with_hook(self):
+        self.manager.get().addAfterCommitHook(lambda _: unsynced.append(served.syncs.unsynced()))
+        finish_writing(self)
+
+    monkeypatch.setattr(Transaction, "finish_writing", finish_with_hook)
+    served.may_sync.set()
+    clients = served.send(folder("a"), ("folder", None))
+    assert [each.getresponse().status for each in clients] == [200, 200]
+    assert unsynced == [[]]
 
 
 def test_the_server_syncs_by_itself_when_no_request_does(served):
