@@ -90,8 +90,8 @@ class Params:
 
     def words(self, name: str) -> list[str]:
         """Return a parameter's items, whether it is given with commas, repeated, or both."""
-        values = [*self.all(name), *self.all(f"{name}[]")]
-        return [word for value in values for word in to_words(value)]
+        values = self._values.get(name, []) + self._values.get(f"{name}[]", [])
+        return [word for value in values for word in to_words(value)] if values else []
 
     def integer(self, name: str, default: int) -> int:
         return named(name, to_integer, self.get(name)) if name in self._values else default
