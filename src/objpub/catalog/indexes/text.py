@@ -131,7 +131,8 @@ class TextIndex(Index):
         count = len(added) + sum(len(page.data) for page in self._recent)
         size = sum(map(len, added.values()))
         is_long = size > _PAGE_WORDS and size + self._recent_words() > self.most_recent_words
-        if count >= self.most_recent or is_long:
+        # A search looks in each page of recent documents, and a large batch would fill many.
+        if count >= self.most_recent or 2 * len(added) >= self.most_recent or is_long:
             recent = (each for page in self._recent for each in page.data.items())
             self._segments += (segments.invert(chain(recent, added.items())),)
             for page in self._recent:

@@ -14,7 +14,7 @@ _KEPT = (
 
 
 def wanted_fields(request: Request) -> list[str]:
-    return [name for each in request.query.all("fields") for name in each.replace(",", " ").split()]
+    return " ".join(request.query.all("fields")).replace(",", " ").split()
 
 
 def trimmed(request: Request, answer: Any) -> Any:
