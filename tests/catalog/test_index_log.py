@@ -242,3 +242,26 @@ def test_a_direct_change_after_a_rollback_stores_nothing_that_was_taken_back(sit
         savepoint.rollback()
         titles.unindex_doc(999)
     assert differences(site) == []
+
+
+def test_a_stored_entry_still_unpacks_with_the_preset_dictionary():
+    stamp = b"constant"
+    compressed = bytes.fromhex(
+        "482c042debd66b609d6acb0001b15334bcd99d45aaa1e93211189ee0704d52aa9de2578b25405833"
+        "528b806614974c49d40300b8be16dd"
+    )
+    head = index_log.LogHead()
+    head.index_log = (stamp, 1, (stamp + compressed,), None)
+    change = (7, b'{"uid":"a","id":"b"}', None, {"sortable_title": "heron"})
+    assert index_log.entries_after(head, b"") == [[change]]
+
+
+def test_a_move_back_to_the_stored_place_is_a_change(site, page):
+    folder = site.admin.create("folder", id="folder")
+    with system_visit(site.wsgi.registry.objpub) as visit:
+        visit.transaction.commit(lambda: visit.repository.catalog.merge())
+    for target, inside in ((folder["uid"], ["page"]), ("0", [])):
+        site.admin.post(f"cut/{page['uid']}")
+        site.admin.post(f"paste/{target}")
+        assert ids(site.admin, path=folder["path"], depth=1) == inside
+    assert differences(site) == []

@@ -24,8 +24,8 @@ class ByName(OOBTree):
 class ByPosition(LOBTree):
     """A folder's order, in small nodes: each position has a child's id, or a guest itself."""
 
-    max_leaf_size = 24
-    max_internal_size = 60
+    max_leaf_size = 12
+    max_internal_size = 40
 
 
 class Children(Persistent):

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from objpub.catalog.indexes import index_log
 from objpub.catalog.indexes.docsets import Packed
-from objpub.catalog.indexes.index_log import Entry, IndexChange, LogHead
+from objpub.catalog.indexes.index_log import Entry, IndexChange, LogHead, Place
 
 if TYPE_CHECKING:
     from objpub.catalog.indexes.catalog import Catalog
@@ -42,6 +42,8 @@ class Backlog:
         self.rows: dict[int, bytes | None] = {}
         # The logged values of each document, by the names of their indexes.
         self.values: dict[int, dict[str, Any]] = {}
+        # The logged place of each document that has come, gone, moved or changed its access rule.
+        self.places: dict[int, Place] = {}
         # What stopped this transaction's own changes halfway. It must then not commit.
         self.failure: BaseException | None = None
         self._catalog: Catalog | None = None
@@ -171,6 +173,7 @@ class Backlog:
         docid, row, place, values = change
         self.rows[docid] = row
         if place:
+            self.places[docid] = place
             self._unapplied_places.append(change)
         earlier = self.values.get(docid)
         self.values[docid] = earlier | values if earlier else values
@@ -217,6 +220,7 @@ class Backlog:
         self._unapplied_places = []
         self._unapplied.clear()
         self.values.clear()
+        self.places.clear()
         self.rows.clear()
 
 

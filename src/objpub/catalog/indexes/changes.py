@@ -60,7 +60,7 @@ class CatalogWriter:
         changed |= {name: given.get(name) for name, old in logged.items() if given.get(name) != old}
         self._backlog.release_later(catalog.index_keys.page_of(docid))
         place = (given[TREE], given[ACCESS])
-        if place != (catalog.paths.value_of(docid), catalog.access.value_of(docid)):
+        if place != self._place_of(docid):
             return IndexChange(docid, row, place, changed)
         if changed or row != catalog.rows.get(docid):
             return IndexChange(docid, row, None, changed)
@@ -83,6 +83,13 @@ class CatalogWriter:
 
     def save(self) -> None:
         self._backlog.save()
+
+    def _place_of(self, docid: int) -> tuple[Any, Any]:
+        """Return a document's parent and access rule, without bringing an index up to date."""
+        if logged := self._backlog.places.get(docid):
+            return logged
+        indexes = self._catalog.data
+        return indexes[TREE].value_of(docid), indexes[ACCESS].value_of(docid)
 
     def _spreads_far(self, change: IndexChange) -> bool:
         catalog = self._catalog

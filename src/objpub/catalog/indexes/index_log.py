@@ -13,11 +13,30 @@ from objpub.catalog.indexes.access import Rule
 
 _STAMP_BYTES = 8
 # The newest entries stay in the head until they exceed this, and then move to a page.
-_HEAD_BYTES = 1100
+_HEAD_BYTES = 1400
+# The limit for a write that adds, moves or removes documents. It stores many records anyway, so
+# one more costs it less than storing its entry twice.
+_HEAD_BYTES_WITH_PLACES = 600
 # So much of an entry weighs as much as one more change.
 _BYTES_PER_CHANGE = 2048
 # A small window suits short entries, and zlib sets it up much faster.
 _WINDOW_BITS = 12
+# zlib's preset dictionary: the usual keys of a row, and the usual index names as pickle writes
+# them. Stored entries refer to these bytes, so they must never change.
+_USUAL_TEXT = (
+    b'{"uid":"","id":"","portal_type":"Document","title":"","description":"",'
+    b'"review_state":"published","review_state":"private","author":"","tags":[],'
+    b'"created":"+00:00","modified":"+00:00","effective":null,"expires":null,'
+    b'"is_folderish":false,"exclude_from_nav":false,"mime_type":"text/plain",'
+    b'"start":null,"end":null,"location":"","sync_uid":"","^":'
+    b"\x8c\x1bsimple_publication_workflow\x94\x8c\x07private\x94\x86\x94\x8c\x05Owner"
+    b"\x94\x86\x94\x85\x94\x88\x87\x94\x86\x94}\x94(\x8c\x07Subject\x94\x8c\x0esortable_title"
+    b"\x94\x8c\x02id\x94\x8c\x08modified\x94\x8a\x07\x8c\x0bportal_type\x94\x8c\x08Document"
+    b"\x94\x8c\x05Title\x94\x8c\x08featured\x94\x89\x8c\x07Creator\x94\x8c\x0cis_folderish"
+    b"\x94\x89\x8c\x16getObjPositionInParent\x94\x8c\x16000000\x94\x8c\x07created\x94\x8a\x07"
+    b"\x8c\x10exclude_from_nav\x94\x89\x8c\x0eSearchableText\x94\x8c\x0creview_state"
+    b"\x94\x8c\x09effective\x94\x8c\x0bDescription\x94\x8c"
+)
 
 # A document's parent and its access rule. One that has left the catalog has neither.
 Place = tuple[int, Rule] | tuple[None, None]
@@ -78,9 +97,10 @@ def append(head: LogHead, changes: list[IndexChange]) -> Entry:
     _, weight, entries, page = head.index_log
     plain = pickle.dumps(list(map(tuple, changes)), 5)
     stamp = os.urandom(_STAMP_BYTES)
-    compressor = zlib.compressobj(1, wbits=_WINDOW_BITS, memLevel=4)
+    compressor = zlib.compressobj(1, wbits=_WINDOW_BITS, memLevel=4, zdict=_USUAL_TEXT)
     entries += (stamp + compressor.compress(plain) + compressor.flush(),)
-    if sum(map(len, entries)) > _HEAD_BYTES:
+    most = _HEAD_BYTES_WITH_PLACES if any(each.place for each in changes) else _HEAD_BYTES
+    if sum(map(len, entries)) > most:
         if page is not None:
             page._p_deactivate()
         page = LogPage(entries, page)
@@ -111,7 +131,8 @@ def clear(head: LogHead) -> None:
 def _unpack(packed: bytes) -> Entry:
     stamp = packed[:_STAMP_BYTES]
     if (entry := _unpacked.get(stamp)) is None:
-        changes = pickle.loads(zlib.decompress(packed[_STAMP_BYTES:], _WINDOW_BITS))
+        decompressor = zlib.decompressobj(_WINDOW_BITS, zdict=_USUAL_TEXT)
+        changes = pickle.loads(decompressor.decompress(packed[_STAMP_BYTES:]))
         entry = Entry(IndexChange(*change) for change in changes)
         _unpacked[stamp] = entry
     return entry
