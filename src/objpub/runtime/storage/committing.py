@@ -126,7 +126,9 @@ class _Writer(ObjectWriter):
         self._stack: list[Any] = []
         self._file = io.BytesIO()
         self._p: Any = _Pickler(self._file, _PICKLE_PROTOCOL)
-        self._p.reference_to = self.persistent_id
+        self._p.reference_to = self._reference_to
+        # The classes to which ZODB has referred in the usual way, by an id and the class.
+        self._plain_classes: set[type] = set()
 
     def starting_at(self, changed: Any) -> "_Writer":
         self._stack.append(changed)
@@ -135,6 +137,16 @@ class _Writer(ObjectWriter):
     def close(self) -> None:
         """Break the cycle with the pickler, which would keep the last record in memory."""
         self._p = None
+
+    def _reference_to(self, value: Any) -> Any:
+        """Return what a record holds in place of a persistent object, or None for another value."""
+        klass = type(value)
+        if klass in self._plain_classes and value._p_jar is self._jar and (oid := value._p_oid):
+            return oid, klass
+        reference = self.persistent_id(value)
+        if type(reference) is tuple:
+            self._plain_classes.add(klass)
+        return reference
 
 
 def _has_followers(transaction: Any) -> bool:
