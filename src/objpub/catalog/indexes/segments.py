@@ -17,7 +17,7 @@ _WORD_BYTES = 12
 # A common word's are a serialised bitmap. The first byte tells which.
 _LIST = b"L"
 _BITMAP = b"B"
-_LONGEST_LIST = 1 + 4 * 128
+_LONGEST_LIST = 1 + 4 * 32
 _LAST_CHARACTER = "\U0010ffff"
 _TWO_OFFSETS = struct.Struct("<2I").unpack_from
 
@@ -123,7 +123,11 @@ def invert(documents: Iterable[tuple[int, list[str]]]) -> Segment:
         number = struct.pack("<I", docid)
         for word in words:
             parts[word].append(number)
-    return Segment({word: b"".join(each) for word, each in parts.items()}, docs)
+    postings = {word: b"".join(each) for word, each in parts.items()}
+    for word, packed in postings.items():
+        if len(packed) > _LONGEST_LIST:
+            postings[word] = _pack(unpack(packed))
+    return Segment(postings, docs)
 
 
 def merge(older: Segment, newer: Segment) -> Segment:
