@@ -110,6 +110,16 @@ class BrainSource(dict[int, Brain]):
         """Return a brain without keeping it, as `source[docid]` would."""
         return self[docid] if docid in self else Brain(self, docid)
 
+    def plain_rows(self, docids: list[int]) -> list[tuple[int, dict[str, Any] | None]]:
+        """Return each document's parent and columns, without making its brain.
+
+        The site, and a document that has details, need a brain, and get None for their columns.
+        """
+        return [
+            (parent, None if DETAILS in row or parent == NO_PARENT else row)
+            for parent, row in self.rows.read_many(docids)
+        ]
+
     def page(self, docids: list[int]) -> list[Brain]:
         """Make many brains. `admit_page` is told the bytes of a long page so far, and may raise."""
         if len(docids) <= _CHUNK:

@@ -8,8 +8,6 @@ from typing import Any
 from objpub.adapters.info import comment_keys
 from objpub.adapters.link_targets import LinkResolver
 from objpub.catalog.brains import Brain
-from objpub.catalog.indexes.path import NO_PARENT
-from objpub.catalog.indexes.rows import DETAILS
 from objpub.content.extras import PREVIEW_LINK
 from objpub.content.objects import Content
 from objpub.content.types import ContentType
@@ -87,8 +85,8 @@ class Summaries:
         types = brains.types
         with_preview = visit.repository.relations.sources_among(docids, PREVIEW_LINK)
         summaries = []
-        for docid, (parent, row) in zip(docids, brains.rows.read_many(docids), strict=True):
-            if DETAILS in row or docid in with_preview or parent == NO_PARENT:
+        for docid, (parent, row) in zip(docids, brains.plain_rows(docids), strict=True):
+            if row is None or docid in with_preview:
                 summaries.append(self._summary(brains.brain(docid)))
             else:
                 url = self._url_of(f"{brains[parent].path}/{row['id']}")
