@@ -18,6 +18,7 @@ from jbackend_client import App, Builder
 
 from objpub.cli.main import objpub
 from objpub.features.locking.locks import Lock
+from objpub.runtime.visit import current_visit
 from objpub.services.site import tasks
 from objpub.services.site.startup import PASSWORD_VARIABLE, current_format
 
@@ -41,6 +42,10 @@ def add_the_rest(site):
     # Enough for the indexes to have branches and segments.
     bulk = site.admin.create("folder", id="bulk")
     site.admin.post(f"link/create/{bulk['uid']}", [{"title": f"Link {n}"} for n in range(140)])
+    with site.transaction():
+        current_visit().catalog.indexes.merge()
+    # From here on, the index changes stay in the log.
+    site.admin.create("document", id="logged", title="Logged", text="<p>Not merged yet</p>")
     site.admin.post(f"delete/{bulk['uid']}")
     manager.call("put/push/register", token="device", appcode="garden", platform="ios")
     manager.call("get/content/articles/page")
