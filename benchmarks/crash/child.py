@@ -16,6 +16,7 @@ import ZODB
 import objpub
 from benchmarks.crash.contents import Entry
 from benchmarks.servers.forked import run_objpub
+from objpub.catalog.indexes.backlog import Backlog
 from objpub.content import tree
 from objpub.content.objects import Content
 from objpub.publishing.metrics import SHARED_FOLDER_VARIABLE
@@ -51,6 +52,9 @@ def command(arguments: Sequence[object], steps: int, marks: Connection | None) -
             with suppress(BrokenPipeError):
                 marks.send((event, time.monotonic()))
 
+    # A site has few objects, so the index log must be short for kills to fall into its merges.
+    Backlog.merge_due = 8
+    Backlog.merge_overdue = 16
     startup.UPGRADE_STEPS.extend(_step(number, steps - 1, mark) for number in range(steps))
     _before(rich.progress.Progress, "add_task", lambda: mark(BEGAN))
     _before(rich.progress.Progress, "stop", lambda: mark(ENDED))
