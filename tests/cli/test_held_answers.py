@@ -10,9 +10,12 @@ from contextlib import ExitStack, closing
 
 import pytest
 from helpers import database, ids
+from pyramid.events import NewResponse
+from pyramid.interfaces import ITweens
+from pyramid.threadlocal import get_current_request
 from servers import eventually
 
-from objpub.cli import held_answers, http_server, leadership
+from objpub.cli import held_answers, http_server, leadership, single
 from objpub.runtime.transaction import Transaction
 
 pytestmark = [pytest.mark.timeout(60), pytest.mark.filterwarnings("ignore:send_bytes")]
@@ -34,6 +37,7 @@ class Served:
         self.error = None
         self._sync, self.syncs._sync = self.syncs._sync, self.held_sync
         self.server = http_server.HttpServer(self, {"listen": "127.0.0.1:0", "threads": 4}, 10**7)
+        self.server.may_hold_answers = True
         thread = threading.Thread(target=self.server.run, args=[self.stop.is_set])
         thread.start()
         stack.callback(thread.join)
@@ -142,3 +146,38 @@ def test_a_write_is_told_to_nobody_if_its_sync_fails(served, then, status):
     with pytest.raises(http.client.RemoteDisconnected):
         first.getresponse()
     served.site.stop()
+
+
+@pytest.mark.parametrize("way", ["subscriber", "callback"])
+def test_an_addon_sees_only_synced_writes(served, way, monkeypatch):
+    unsynced = []
+
+    def note(*_):
+        if get_current_request().method == "POST":
+            unsynced.append(len(served.syncs.unsynced()))
+
+    def finish_with_callback(transaction):
+        get_current_request().add_response_callback(note)
+        finish(transaction)
+
+    if way == "subscriber":
+        served.site.wsgi.registry.registerHandler(note, [NewResponse])
+    else:
+        finish = Transaction.finish_writing
+        monkeypatch.setattr(Transaction, "finish_writing", finish_with_callback)
+    # The read behind it would otherwise let the write leave its sync to the server.
+    served.may_sync.set()
+    clients = served.send(folder("a"), ("version", None))
+    assert [each.getresponse().status for each in clients] == [200, 200]
+    assert unsynced == [0]
+
+
+def test_an_addons_tween_keeps_the_server_from_holding_answers(site):
+    def may_hold():
+        server = single.server_for(site.wsgi, {"listen": "127.0.0.1:0"})
+        server.run(lambda: True)
+        return server.may_hold_answers
+
+    assert may_hold()
+    site.wsgi.registry.getUtility(ITweens).add_implicit("addon.purging_tween", lambda *_: None)
+    assert not may_hold()

@@ -88,7 +88,9 @@ class HttpServer:
         self._woken: deque[Channel] = deque()
         self._served: deque[tuple[Channel, _Lane]] = deque()
         self._held = HeldAnswers()
-        # Whether the application's write lock is taken. `server_for` sets it.
+        # `server_for` sets these two. Middleware may act on a write before its answer is sent.
+        self.may_hold_answers = False
+        # Whether the application's write lock is taken.
         self.has_writer: Callable[[], bool] = lambda: False
         self._last_write_started = -math.inf
         self._alarm, self._bell = socket.socketpair()
@@ -160,7 +162,7 @@ class HttpServer:
 
     def _hold_answer(self, channel: Channel, unsynced: Unsynced) -> bool:
         """Let a request's answer wait for its sync, if another request can run meanwhile."""
-        if channel.is_receiving or self._held.are_overdue:
+        if not self.may_hold_answers or channel.is_receiving or self._held.are_overdue:
             return False
         if not self._leadership.if_leading(self._has_other_work):
             return False

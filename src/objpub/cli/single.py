@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+from pyramid.interfaces import ITweens
+
 from objpub.cli import stopping, tuning
 from objpub.cli.http_server import HttpServer
 from objpub.errors import SetupError
@@ -34,7 +36,15 @@ def server_for(router: Any, options: Mapping[str, Any]) -> HttpServer:
     app.write_lock.server_threads = server.options.threads
     app.threads.set_extra = server.set_extra_threads
     server.has_writer = lambda: app.write_lock.queue_length > 0
+    server.may_hold_answers = _has_only_own_tweens(router.registry)
     return server
+
+
+def _has_only_own_tweens(registry: Any) -> bool:
+    """Tell whether no add-on's tween can act on a write, and so rely on its being synced."""
+    tweens = registry.getUtility(ITweens)
+    names = [name for name, _ in tweens.explicit or tweens.implicit()]
+    return all(name.startswith(("objpub.", "pyramid.tweens.")) for name in names)
 
 
 def origin(host: str, port: int) -> str:

@@ -174,7 +174,16 @@ def _serve(
     read_ahead(request)
     # The answer is made before the commit, so a write that cannot be answered is not kept.
     write = partial(_answer, request, provider, handler)
-    return visit.transaction.commit_last(conditional.guarded_write(request, write))
+    is_last = partial(_has_no_addon_callbacks, request)
+    return visit.transaction.commit_last(conditional.guarded_write(request, write), is_last)
+
+
+def _has_no_addon_callbacks(request: Request) -> bool:
+    """Tell whether no add-on acts after the route, and so relies on its write being synced."""
+    callbacks = (*request.response_callbacks, *request.finished_callbacks)
+    modules = (getattr(each, "__module__", None) or "" for each in callbacks)
+    are_own = all(module.startswith("objpub.") for module in modules)
+    return are_own and not request.registry.has_listeners
 
 
 def _answer(request: Request, provider: Any, handler: Callable[[], Any]) -> Response:

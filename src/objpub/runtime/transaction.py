@@ -82,13 +82,15 @@ class Transaction:
             return work()
         return Write(self._visit, work).run()
 
-    def commit_last(self, work: Callable[[], T]) -> T:
-        """Commit as the last thing that a request does. Its answer alone then awaits the sync."""
-        self.connection.may_leave_wait = not self.is_writing
+    def commit_last(self, work: Callable[[], T], is_last: Callable[[], bool]) -> T:
+        """Commit at a request's end. If nothing else follows, only its answer awaits the sync."""
+        if self.is_writing:
+            return work()
+        self.connection.may_leave_wait = is_last
         try:
             return self.commit(work)
         finally:
-            self.connection.may_leave_wait = False
+            self.connection.may_leave_wait = None
 
     def commit_separately(self, work: Callable[[Shelves], object]) -> None:
         """Change the shelves in a transaction of its own, which stays even if this one fails."""

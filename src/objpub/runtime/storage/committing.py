@@ -33,8 +33,8 @@ class CommittingConnection(ZODB.Connection.Connection):
 
     # Called when its commit has its place in the embedded file, and only the sync is left.
     before_sync: Callable[[], None] | None = None
-    # Whether its commit may leave the wait for the sync to the server, which then holds the answer.
-    may_leave_wait = False
+    # Tells whether the server may wait for the sync in its place, and hold the answer meanwhile.
+    may_leave_wait: Callable[[], bool] | None = None
     # Whether its write has come to the phase in which the storage may keep it.
     may_have_committed = False
 
@@ -77,7 +77,9 @@ class CommittingConnection(ZODB.Connection.Connection):
             self.before_sync()
         syncs = self.syncs
         hold_answer = this_thread.hold_answer
-        if not (self.may_leave_wait and syncs and hold_answer) or _has_followers(transaction):
+        if not (syncs and hold_answer and self.may_leave_wait and self.may_leave_wait()):
+            return False
+        if _has_followers(transaction):
             return False
         if not hold_answer(Unsynced(partial(syncs.has_ended, tid), partial(syncs.wait_for, tid))):
             return False
