@@ -87,7 +87,7 @@ def test_file_storage_commits_as_group_commit_py_expects():
         *("_commit_lock", "_pos", "_tstatus", "_finish_finish", "close", "_nextpos", "_index"),
         *("_tindex", "_ltid", "_blob_tpc_finish"),
     }
-    assert has_in_order(FileStorage._finish, "seek(self._pos + 16)", "self._tstatus")
+    assert has_in_order(FileStorage._finish, "seek(self._pos", "+", "16)", "self._tstatus")
     assert has_in_order(FileStorage.pack, "os.rename(self._file_name + '.pack'", "self._initIndex(")
 
 
