@@ -16,7 +16,9 @@ from waitress.task import WSGITask
 
 from objpub.cli import entrance, http_server, leadership
 from objpub.cli.balance import Loads
-from objpub.cli.waitress_parts import ArrivingRequest, Channel, checked_options
+from objpub.cli.waitress_parts.channel import Channel
+from objpub.cli.waitress_parts.listeners import checked_options
+from objpub.cli.waitress_parts.requests import ArrivingRequest
 from objpub.runtime.threads import before_blocking
 
 pytestmark = [pytest.mark.timeout(60), pytest.mark.filterwarnings("ignore:send_bytes")]

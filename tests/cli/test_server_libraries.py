@@ -1,4 +1,4 @@
-"""The internals of waitress and gunicorn that cli/waitress_parts.py and cli/workers.py rely on."""
+"""The internals of waitress and gunicorn that cli/waitress_parts/ and cli/workers.py rely on."""
 
 import hashlib
 import importlib
@@ -6,7 +6,7 @@ import inspect
 
 import pytest
 
-# When one differs, read its changes against waitress_parts.py, and run
+# When one differs, read its changes against waitress_parts/, and run
 # tests/production/test_connections.py. Then update the digest, and the bound in setup.cfg.
 WAITRESS_MODULES = {
     "adjustments": "f1ed00a8217a",

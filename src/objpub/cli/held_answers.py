@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
-from objpub.cli.waitress_parts import Channel
+from objpub.cli.waitress_parts.channel import Channel
 from objpub.errors import Unavailable
 
 # However much other work there is, a sync starts once the oldest answer has waited this long.

@@ -22,7 +22,9 @@ from objpub.cli.balance import Share
 from objpub.cli.entrance import Entrance
 from objpub.cli.held_answers import HeldAnswers
 from objpub.cli.leadership import PATIENCE_SECONDS, Leadership
-from objpub.cli.waitress_parts import ArrivingRequest, Channel, Listeners
+from objpub.cli.waitress_parts.channel import Channel
+from objpub.cli.waitress_parts.listeners import Listeners
+from objpub.cli.waitress_parts.requests import ArrivingRequest
 from objpub.publishing.availability import HEALTH, READY
 from objpub.runtime.threads import Unsynced, before_blocking, this_thread
 

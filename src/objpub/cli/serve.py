@@ -12,7 +12,7 @@ from objpub.cli import single, tuning
 from objpub.cli.options import Configuration, site_options
 from objpub.cli.sample import add_sample
 from objpub.cli.volto import Volto
-from objpub.cli.waitress_parts import checked_options
+from objpub.cli.waitress_parts.listeners import checked_options
 from objpub.errors import SetupError
 from objpub.runtime.application import Application
 from objpub.runtime.links import PLONE_FAMILY, RESTAPI_FAMILY, Links
