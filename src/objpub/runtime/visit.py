@@ -47,6 +47,12 @@ class Caller:
     sees_pages_as_folders: bool = False
 
 
+def has_own_manager(adapters: Any, field: Any) -> bool:
+    """Tell whether one of objpub's own factories makes a field's IFieldManager."""
+    factory = adapters.lookup1(providedBy(field), IFieldManager)
+    return getattr(factory, "__module__", "").startswith(OWN_MANAGERS)
+
+
 class _FieldManagers(dict[str, Any]):
     """The IFieldManager of each of a type's fields, looked up when it is first needed.
 
@@ -63,8 +69,7 @@ class _FieldManagers(dict[str, Any]):
         field = self._fields[name]
         manager = self._adapters.queryAdapter(field, IFieldManager)
         self[name] = manager
-        factory = self._adapters.lookup((providedBy(field),), IFieldManager)
-        if getattr(factory, "__module__", "").startswith(OWN_MANAGERS):
+        if has_own_manager(self._adapters, field):
             self._shared[name] = manager
         return manager
 

@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from typing import Any
 
 import orjson
-from zope.interface import providedBy
 
 from objpub.adapters.data import DataManager
 from objpub.adapters.encoded_summaries import EncodedSummaries
@@ -24,25 +23,20 @@ from objpub.content.jsonvalues import NATIVE, to_json
 from objpub.content.long_texts import LONG_TEXT
 from objpub.content.objects import Content
 from objpub.content.types import ContentType
-from objpub.interfaces import IDataManager, IFieldManager, IInfo, ILinkMapper
+from objpub.interfaces import IDataManager, IInfo, ILinkMapper
 from objpub.publishing.provider import json_bytes
-from objpub.runtime.visit import OWN_MANAGERS, Visit
+from objpub.runtime.visit import Visit, has_own_manager
 
 
 class _Plan:
     """How to read a type's objects that have no relations, and none of the `unusual` attributes."""
 
     def __init__(self, visit: Visit, content_type: ContentType) -> None:
-        lookup = visit.app.registry.adapters.lookup1
+        adapters = visit.app.registry.adapters
         fields = content_type.main_fields
         self.is_usable = not content_type.read_permissions and "path" not in fields
         # Whether later visits may use it too. An add-on's managers may depend on the request.
-        self.is_lasting = all(
-            getattr(lookup(providedBy(field), IFieldManager), "__module__", "").startswith(
-                OWN_MANAGERS
-            )
-            for field in fields.values()
-        )
+        self.is_lasting = all(has_own_manager(adapters, field) for field in fields.values())
         # An object that has one of these attributes is left to its IInfo.
         self.unusual = {"__provides__", "imported_fields", *content_type.extra_fields}
         # Every field in its order, with what it has when it is not set.
